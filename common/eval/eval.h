@@ -1,0 +1,30 @@
+/* The one evaluator: `unql eval` runs it on whole sources, and the mediator on what the sites sent. */
+#pragma once
+
+#include "base/text.h"
+#include "graph/answer.h"
+#include "graph/database.h"
+#include "lang/query.h"
+
+typedef struct {
+    Database *database; /* finished; the answer is built in its graph */
+
+    /* The tree of a stored view, in the same graph. NULL where there are no views. */
+    NodeId (*view)(void *context, Text name);
+    void *context;
+} EvalInput;
+
+Answer eval_query(const Query *query, const EvalInput *input, AnswerShape shape);
+
+/* The symbols that the sources hold, for hints. */
+typedef struct {
+    bool (*has)(void *context, Text symbol);
+    void (*offer_all)(void *context, Nearest *nearest);
+    void *context;
+} Vocabulary;
+
+typedef VEC(const char *) Hints;
+
+/* Adds advice on an answer that is probably not what was meant. `vocabulary` is NULL when it is unknown. */
+void eval_hints(Arena *arena, const Query *query, const Answer *answer, AnswerShape shape,
+                const Vocabulary *vocabulary, Hints *hints);
