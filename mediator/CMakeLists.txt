@@ -1,0 +1,6 @@
+file(GLOB federation_sources CONFIGURE_DEPENDS federation/*.c)
+if(federation_sources)
+  unql_library(unql_federation federation)
+  target_include_directories(unql_federation PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(unql_federation PUBLIC unql_proto unql_common)
+endif()
