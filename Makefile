@@ -1,0 +1,43 @@
+# Short names for the usual jobs. Plain CMake works too.
+CMAKE = cmake -G Ninja --log-level=WARNING
+PYTHON = /usr/bin/python3
+FUZZ_SECONDS = 60
+
+.PHONY: build demo test test-build lint fuzz bench package clean
+.NOTPARALLEL:
+
+build:
+	@deploy/install-dependencies build
+	@test -f build/CMakeCache.txt || $(CMAKE) -B build
+	@cmake --build build --parallel
+
+demo: build
+	@PATH="$(CURDIR)/build/bin:$$PATH" examples/demo
+
+test-build:
+	@deploy/install-dependencies build test
+	@$(CMAKE) -B build/asan -DUNQL_TESTS=ON -DUNQL_SANITIZE=address,undefined -DCMAKE_BUILD_TYPE=Debug
+	@cmake --build build/asan
+
+test: test-build
+	@tests/run build/asan
+
+lint: test-build
+	@tests/lint build/asan
+
+fuzz:
+	@deploy/install-dependencies build fuzz
+	@$(CMAKE) -B build/fuzz -DCMAKE_C_COMPILER=clang -DUNQL_FUZZ=ON -DCMAKE_BUILD_TYPE=RelWithDebInfo
+	@cmake --build build/fuzz --target fuzzers
+	@tests/fuzz/run build/fuzz $(FUZZ_SECONDS) $(FUZZERS)
+
+bench: build
+	@deploy/install-dependencies bench
+	@$(PYTHON) tests/bench/bench.py $(BENCH_FLAGS)
+
+package: build
+	@deploy/install-dependencies package
+	@cd build && cpack
+
+clean:
+	rm -rf build

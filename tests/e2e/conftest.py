@@ -1,0 +1,25 @@
+import pytest
+
+from harness import Cluster
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """Starts programs in the test's `tmp_path`, and stops and checks them afterwards."""
+    started = Cluster(tmp_path)
+    yield started
+    started.close()
+
+
+@pytest.fixture(scope="module")
+def module_cluster(tmp_path_factory):
+    """The same for daemons that the tests of one file share."""
+    started = Cluster(tmp_path_factory.mktemp("module"))
+    yield started
+    started.close()
+
+
+@pytest.fixture
+def unql(cluster):
+    """Runs `unql` in the test's `tmp_path`."""
+    return cluster.unql
