@@ -15,15 +15,14 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/bin)
 
 add_compile_definitions(_GNU_SOURCE UNQL_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Werror
-                    -Wno-format-truncation -fstack-protector-strong)
+                    -Wno-missing-field-initializers -Wno-format-truncation -fstack-protector-strong)
 add_link_options(-Wl,--as-needed -Wl,-z,relro,-z,now)
 if(UNQL_FUZZ)
   set(UNQL_SANITIZE address,undefined)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 if(CMAKE_C_COMPILER_ID MATCHES Clang)
-  # Unlike gcc, clang warns of the fields that an initialiser leaves zero.
-  add_compile_options(-Wno-missing-field-initializers)
+  add_compile_options(-Wno-unknown-warning-option)
 endif()
 if(UNQL_SANITIZE)
   add_compile_options(-fsanitize=${UNQL_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
