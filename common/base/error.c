@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/colour.h"
 #include "base/text.h"
 
 enum { EXCERPT_BEFORE = 100 };
@@ -84,7 +85,9 @@ void error_locate(Error *error, const char *source, uint64_t size, uint64_t offs
 
 void error_print(const Error *error, const char *program)
 {
-    fprintf(stderr, "%s: ", program);
+    bool coloured = colour_wanted(stderr);
+    const char *red = colour_code(coloured, COLOUR_RED), *reset = colour_code(coloured, COLOUR_RESET);
+    fprintf(stderr, "%s%s:%s ", red, program, reset);
     if (error->file[0]) {
         text_print_harmless(stderr, text_of(error->file));
         if (error->line)
@@ -99,10 +102,10 @@ void error_print(const Error *error, const char *program)
     if (error->excerpt[0]) {
         fputs("\n  ", stderr);
         text_print_harmless(stderr, text_of(error->excerpt));
-        fprintf(stderr, "\n  %*s^", (int)(error->caret % sizeof error->excerpt), "");
+        fprintf(stderr, "\n  %*s%s^%s", (int)(error->caret % sizeof error->excerpt), "", red, reset);
     }
     if (error->hint[0]) {
-        fputs("\nhint: ", stderr);
+        fprintf(stderr, "\n%shint:%s ", colour_code(coloured, COLOUR_CYAN), reset);
         text_print_harmless(stderr, text_of(error->hint));
     }
     fputc('\n', stderr);
