@@ -89,6 +89,29 @@ bool arena_try(Arena *arena, void (*work)(Arena *arena, void *context), void *co
     return true;
 }
 
+typedef struct {
+    Arena *other;
+    void (*work)(Arena *arena, void *context);
+    void *context;
+} Borrowing;
+
+static void share_trap(Arena *arena, void *context)
+{
+    const Borrowing *borrowing = context;
+    borrowing->other->root->trap = arena->root->trap;
+    borrowing->work(arena, borrowing->context);
+}
+
+void arena_borrow(Arena *arena, Arena *other, void (*work)(Arena *arena, void *context), void *context)
+{
+    Trap *outer = other->root->trap;
+    Error error;
+    bool done = arena_try(arena, share_trap, &(Borrowing){other, work, context}, &error);
+    other->root->trap = outer;
+    if (!done)
+        fail_with(arena, &error);
+}
+
 static _Noreturn void fail_out_of_memory(Arena *arena)
 {
     fail(arena, ERROR_LIMIT, "out of memory");

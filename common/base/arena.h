@@ -33,6 +33,10 @@ void arena_free(Arena *arena);
 /* Runs `work`. Returns false, with `error` set, if it failed. */
 bool arena_try(Arena *arena, void (*work)(Arena *arena, void *context), void *context, Error *error);
 
+/* Runs `work`, which may also allocate in the unrelated arena `other`. A failure in either goes on in
+ * `arena`. */
+void arena_borrow(Arena *arena, Arena *other, void (*work)(Arena *arena, void *context), void *context);
+
 _Noreturn void fail(Arena *arena, ErrorCode code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 _Noreturn void fail_with(Arena *arena, const Error *error);

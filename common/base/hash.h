@@ -15,6 +15,16 @@ static inline uint64_t pair_key(uint32_t high, uint32_t low)
     return (uint64_t)high << 32 | low;
 }
 
+static inline uint32_t key_high(uint64_t key)
+{
+    return (uint32_t)(key >> 32);
+}
+
+static inline uint32_t key_low(uint64_t key)
+{
+    return (uint32_t)key;
+}
+
 /* Finds items that the caller stores, by their hash:
  *
  *     HashProbe probe = hash_probe(hash);

@@ -17,13 +17,13 @@ static void insertion_sort(uint64_t *keys, size_t count)
     }
 }
 
-static void radix_sort(Arena *arena, uint64_t *keys, size_t count)
+static void radix_sort(Arena *arena, uint64_t *keys, size_t count, uint64_t bits)
 {
     uint64_t varying = 0;
     bool sorted = true;
     for (size_t i = 1; i < count; i++) {
-        varying |= keys[i] ^ keys[0];
-        sorted &= keys[i - 1] <= keys[i];
+        varying |= (keys[i] ^ keys[0]) & bits;
+        sorted &= (keys[i - 1] & bits) <= (keys[i] & bits);
     }
     if (sorted)
         return;
@@ -55,12 +55,17 @@ size_t sort_unique_keys(Arena *arena, uint64_t *keys, size_t count)
     if (count <= SHORT_KEYS)
         insertion_sort(keys, count);
     else
-        radix_sort(arena, keys, count);
+        radix_sort(arena, keys, count, UINT64_MAX);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (kept == 0 || keys[kept - 1] != keys[i])
             keys[kept++] = keys[i];
     return kept;
+}
+
+void sort_keys_by_high(Arena *arena, uint64_t *keys, size_t count)
+{
+    radix_sort(arena, keys, count, (uint64_t)UINT32_MAX << 32);
 }
 
 typedef struct {

@@ -10,6 +10,7 @@
     }
 
 typedef VEC(uint32_t) Ids;
+typedef VEC(uint64_t) KeyList;
 
 #define NO_ID UINT32_MAX
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))

@@ -2,8 +2,13 @@
 
 Database *database_new(Arena *arena)
 {
-    Database *database = arena_struct(arena, Database);
-    database->graph = graph_new(arena);
+    return database_in(graph_new(arena));
+}
+
+Database *database_in(Graph *graph)
+{
+    Database *database = arena_struct(graph->arena, Database);
+    database->graph = graph;
     database->root = graph_reserve(database->graph);
     return database;
 }

@@ -23,6 +23,9 @@ typedef struct {
 
 Database *database_new(Arena *arena);
 
+/* One more database in a graph, so that trees can pass between it and the others there. */
+Database *database_in(Graph *graph);
+
 /* The node `&name`, noting that it is mentioned, or that it is defined. */
 NodeId database_mention(Database *database, Text name);
 NodeId database_define(Database *database, Text name);

@@ -119,6 +119,9 @@ typedef struct {
 
 void labels_init(Labels *labels, Arena *arena);
 
+/* Makes room for so many more labels. */
+void labels_reserve(Labels *labels, size_t more);
+
 /* Copies the text of a new label. */
 LabelId labels_intern(Labels *labels, Label label);
 

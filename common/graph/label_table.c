@@ -7,6 +7,12 @@ void labels_init(Labels *labels, Arena *arena)
     labels_intern(labels, (Label){.kind = LABEL_EPSILON});
 }
 
+void labels_reserve(Labels *labels, size_t more)
+{
+    vec_reserve(labels->arena, &labels->all, more);
+    hash_reserve(labels->arena, &labels->index, more);
+}
+
 static LabelId find_hashed(const Labels *labels, Label label, uint64_t hash)
 {
     HashProbe probe = hash_probe(hash);
