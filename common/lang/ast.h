@@ -111,6 +111,9 @@ typedef enum {
 
 #define NO_LIMIT UINT64_MAX
 
+/* One level of text, such as `{a: ...}`, is up to three levels of the tree. */
+enum { MAX_SYNTAX_DEPTH = 3 * MAX_QUERY_DEPTH };
+
 typedef struct Syntax Syntax;
 
 struct Syntax {

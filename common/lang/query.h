@@ -7,8 +7,9 @@ enum {
     MAX_QUERY_BYTES = 1 << 20, /* of the text, and of each argument */
     MAX_QUERY_DEPTH = 256,     /* constructs inside one another */
     MAX_QUERY_PARTS = 1 << 20, /* of the syntax tree, with arguments and views filled in */
-    MAX_QUERY_CLAUSES = 1024,  /* conditions, fields and variables along any one line of nesting */
-    MAX_PATH_STEPS = 1024      /* in one path or run */
+    MAX_QUERY_CLAUSES = 1024,  /* conditions and steps in one `where`; names in scope; prefixes */
+    MAX_PREFIX_BYTES = 2048,
+    MAX_PATH_STEPS = 1024 /* in one path or run */
 };
 
 typedef struct Query Query;
