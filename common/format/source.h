@@ -1,6 +1,7 @@
 /* Where data comes from: described by a command line or a configuration file, then loaded into a database. */
 #pragma once
 
+#include "base/options.h"
 #include "format/config.h"
 #include "graph/database.h"
 
@@ -44,6 +45,10 @@ typedef struct {
 } SourceFlag;
 
 typedef VEC(SourceFlag) SourceFlags;
+
+/* The source flags, for a command's table, and those of them that a line has. */
+extern const OptionGroup SOURCE_OPTIONS;
+SourceFlags source_flags(const CommandLine *line);
 
 /* Whether the sources are one site's or everything. A lone folder is then a site, or holds the sites. */
 typedef enum { SOURCES_OF_SITE, SOURCES_OF_FEDERATION } SourceScope;
