@@ -12,6 +12,7 @@ bool colour_wanted(FILE *stream)
 
 const char *colour_code(bool wanted, Colour colour)
 {
-    static const char *const CODES[] = {"\033[0m", "\033[1;31m", "\033[32m", "\033[33m", "\033[1;34m", "\033[36m"};
+    static const char *const CODES[] = {"\033[0m",  "\033[1;31m", "\033[32m",
+                                        "\033[33m", "\033[1;34m", "\033[36m"};
     return wanted ? CODES[colour] : "";
 }
