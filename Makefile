@@ -12,7 +12,8 @@ build:
 	@cmake --build build --parallel
 
 demo: build
-	@PATH="$(CURDIR)/build/bin:$$PATH" examples/demo
+	@cat examples/vulnerable.query
+	build/bin/unql up examples/demo --port 0 -- build/bin/unql query -f examples/vulnerable.query --format table
 
 test-build:
 	@deploy/install-dependencies build test
