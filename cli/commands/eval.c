@@ -2,6 +2,7 @@
 #include "cli/commands/commands.h"
 #include "cli/local.h"
 #include "cli/terminal.h"
+#include "lang/ast.h"
 
 static const OptionGroup EVAL_OPTIONS = {
     "Options of eval",
@@ -14,13 +15,25 @@ static const OptionGroup EVAL_OPTIONS = {
         {"no-cache", .hidden = true},
         {0}}};
 
+static bool reads_data(const Syntax *node)
+{
+    bool reads = node->kind == EXPR_DB || node->kind == EXPR_MARKER;
+    for (uint32_t i = 0; i < node->parts.count && !reads; i++)
+        reads = reads_data(node->parts.at[i]);
+    return reads;
+}
+
 static void load_and_answer(Arena *arena, void *context)
 {
     const Question *question = context;
     const CommandLine *line = question->line;
     double started = clock_now();
     Database *database = database_new(arena);
-    local_load(database, local_sources(arena, line, line->operands.at, line->operands.count));
+    Sources sources = local_sources(arena, line, line->operands.at, line->operands.count);
+    if (!sources.count && reads_data(question->query->body))
+        terminal_hint("no source is named, so the database is empty: add files, or - for standard input; "
+                      "`unql query` asks a mediator");
+    local_load(database, sources);
     database_finish(database);
     local_answer(database, question, started);
 }

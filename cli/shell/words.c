@@ -1,11 +1,18 @@
 /* The words that the shell completes. */
 #include "cli/shell/shell.h"
+#include "lang/builtins.h"
 #include "lang/spell.h"
 
-static const char *const KEYWORDS[] = {
-    "and",   "asc",    "by",     "case", "db",        "desc",     "distinct", "else",  "except", "false",
-    "for",   "giving", "if",     "in",   "intersect", "let",      "limit",    "not",   "null",   "or",
-    "order", "prefix", "select", "sfun", "then",      "traverse", "true",     "union", "where"};
+static void list_language_words(Arena *arena, Words *words)
+{
+    static const char *const FORMS[] = {"route", "sublists", "view"};
+    for (const char *const *keyword = QUERY_KEYWORDS; *keyword; keyword++)
+        vec_push(arena, words, *keyword);
+    for (Builtin builtin = BUILTIN_VALUE; builtin <= BUILTIN_EQUAL; builtin++)
+        vec_push(arena, words, builtin_signature(builtin)->name);
+    for (size_t i = 0; i < COUNT_OF(FORMS); i++)
+        vec_push(arena, words, FORMS[i]);
+}
 
 static void list_source_labels(Arena *arena, const Labels *labels, Words *words)
 {
@@ -58,8 +65,7 @@ bool shell_list_words(Arena *arena, void *context, Words *words)
 {
     const Shell *shell = context;
     shell_list_directives(arena, words);
-    for (size_t i = 0; i < COUNT_OF(KEYWORDS); i++)
-        vec_push(arena, words, KEYWORDS[i]);
+    list_language_words(arena, words);
     if (shell->database) {
         list_source_labels(arena, &shell->database->graph->labels, words);
         return true;

@@ -184,12 +184,18 @@ CommandLine *command_line_parse(Arena *arena, const Command *program, int argc, 
     return line;
 }
 
+static const char *respelt(Arena *arena, Text name, char from, char to)
+{
+    char *copy = text_format(arena, "%.*s", TEXT_ARG(name));
+    for (char *at = copy; (at = strchr(at, from));)
+        *at = to;
+    return copy;
+}
+
 void command_line_configure(CommandLine *line, const char *key, const char *value, const char *file,
                             uint32_t line_number)
 {
-    char *spelling = text_format(line->arena, "--%s", key);
-    for (char *at = spelling; (at = strchr(at, '_'));)
-        *at = '-';
+    const char *spelling = text_format(line->arena, "--%s", respelt(line->arena, text_of(key), '_', '-'));
     const Option *option = find_option(line->arena, line->command, text_of(spelling));
     if (!option) {
         Error error;
@@ -198,7 +204,7 @@ void command_line_configure(CommandLine *line, const char *key, const char *valu
         error.line = line_number;
         Text best = nearest_option(line, line->command, text_of(spelling + 2));
         if (best.at)
-            error_hint(&error, "did you mean `%.*s`?", TEXT_ARG(best));
+            error_hint(&error, "did you mean `%s`?", respelt(line->arena, best, '-', '_'));
         fail_with(line->arena, &error);
     }
     for (uint32_t i = 0; i < line->given.count; i++)

@@ -1,10 +1,10 @@
 /* The parser's view of the tokens, and its errors. */
 #include "lang/parser.h"
 
-static const char *const KEYWORDS[] = {
+const char *const QUERY_KEYWORDS[] = {
     "select", "where", "order", "by",   "asc",    "desc",     "limit", "if",     "then",     "else",
     "let",    "sfun",  "in",    "and",  "or",     "not",      "union", "except", "distinct", "intersect",
-    "prefix", "db",    "for",   "case", "giving", "traverse", "true",  "false",  "null",
+    "prefix", "db",    "for",   "case", "giving", "traverse", "true",  "false",  "null",     NULL,
 };
 
 /* What people bring from other languages. */
@@ -74,8 +74,8 @@ static const char *hint_for(const Parser *parser, Token token)
             strncasecmp(token.text.at, HABITS[i].spelt, token.text.size) == 0)
             return HABITS[i].hint;
     Nearest nearest = {.word = token.text};
-    for (size_t i = 0; token.kind == TOKEN_NAME && i < COUNT_OF(KEYWORDS); i++)
-        nearest_offer(&nearest, text_of(KEYWORDS[i]));
+    for (size_t i = 0; token.kind == TOKEN_NAME && QUERY_KEYWORDS[i]; i++)
+        nearest_offer(&nearest, text_of(QUERY_KEYWORDS[i]));
     if (!nearest.best.at || text_equal(nearest.best, token.text) ||
         nearest.distance > (token.text.size + 1) / 4)
         return NULL;

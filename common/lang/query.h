@@ -12,6 +12,9 @@ enum {
     MAX_PATH_STEPS = 1024 /* in one path or run */
 };
 
+/* Ends with NULL. */
+extern const char *const QUERY_KEYWORDS[];
+
 typedef struct Query Query;
 
 typedef struct {
