@@ -7,6 +7,7 @@ import subprocess
 
 from .daemons import Agent, Mediator
 from .processes import PATIENCE, Process, members_of_sessions, program, wait_until
+from .terminal import Terminal
 
 INHERITED = ("PATH", "LD_LIBRARY_PATH")
 
@@ -67,6 +68,19 @@ class Cluster:
         for agent in agents:
             mediator.add(agent.wait_ready())
         return mediator
+
+    def up(self, folder, *flags, **keywords):
+        """Runs `unql up` until it is ready. The result talks to its mediator; its `process` is `unql up`."""
+        mediator = Mediator(self, "up", [])
+        process = mediator.process = self.spawn_unql("up", folder, "--port", 0, *flags, **keywords)
+        wait_until(lambda: "\n" in process.stdout or not process.running, "`unql up` to be ready")
+        assert process.stdout.startswith("ready "), process.stderr
+        mediator.announced = process.stdout.split()[1]
+        return mediator
+
+    def terminal(self, *arguments, **keywords):
+        """Starts `unql` on a pseudo-terminal."""
+        return Terminal(self, [program("unql"), *arguments], **keywords)
 
     def close(self):
         """Stops everything. Fails on a crash, a sanitizer's report, or a process that would not end."""
