@@ -58,6 +58,8 @@ foreach(part common proto site-agent mediator cli)
   endif()
 endforeach()
 
+include(deploy/packaging.cmake)
+
 if(UNQL_TESTS)
   enable_testing()
   add_subdirectory(tests)
