@@ -185,7 +185,9 @@ const FileFormat *file_format_guess(Arena *arena, Text text)
     if (starts_with(at, "@prefix") || starts_with(at, "@base") || starts_with(at, "prefix ") ||
         starts_with(at, "_:"))
         return file_format_named("turtle");
-    if (starts_with(at, "---") || starts_with(at, "%YAML"))
+    size_t word = strcspn(at, " \t\r\n,;{[\"&");
+    bool starts_with_key = word > 1 && at[word - 1] == ':' && strchr(" \r\n", at[word]);
+    if (starts_with_key || starts_with(at, "---") || starts_with(at, "- ") || starts_with(at, "%YAML"))
         return file_format_named("yaml");
     if (*at != '{' && *at != '[' && *at != '&' && csv_resembles(arena, text))
         return file_format_named("csv");

@@ -22,6 +22,8 @@ const char *path_parent(Arena *arena, const char *path)
 const char *path_join(Arena *arena, const char *folder, const char *path)
 {
     size_t length = strlen(folder);
+    if (strcmp(path, ".") == 0 && length)
+        return folder;
     if (path[0] == '/' || length == 0 || strcmp(folder, ".") == 0)
         return path;
     return text_format(arena, "%s%s%s", folder, folder[length - 1] == '/' ? "" : "/", path);

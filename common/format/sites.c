@@ -15,6 +15,9 @@ static SiteEntry entry_from_config(Arena *arena, const Config *entry, bool needs
     if (entry->kind != CONFIG_MAP)
         config_fail(arena, entry, "a site needs `sources:`, with a list below it");
     for (uint32_t i = 0; i < entry->items.count; i++) {
+        if (source_has_key(entry->items.at[i]->key))
+            config_fail(arena, entry->items.at[i], "\"%s\" belongs to a source, in the list under `sources:`",
+                        entry->items.at[i]->key);
         Nearest nearest = {.word = text_of(entry->items.at[i]->key)};
         nearest_offer(&nearest, text_of("sources"));
         if (!list && (nearest.best.at || (needs_sources && entry->items.count == 1)))

@@ -201,6 +201,14 @@ static void set_location(Arena *arena, Source *source, const Config *item)
     source->location = source->kind == SOURCE_POSTGRES ? config_text(arena, item) : config_path(arena, item);
 }
 
+bool source_has_key(const char *key)
+{
+    for (const Option *option = SOURCE_OPTIONS.options; option->name; option++)
+        if (strcmp(option->name, key) == 0)
+            return true;
+    return strcmp(key, "path") == 0;
+}
+
 /* The key as an option is spelt. Fails if there is no such option. */
 static const char *setting_name(Arena *arena, const Config *item)
 {

@@ -68,7 +68,7 @@ static void take_rows(Arena *arena, Sample *sample, Text text)
         else if (sample->count)
             sample->rows[sample->count - 1].before_blank = true;
     }
-    sample->broken = rows->problem != NULL;
+    sample->broken = rows->problem && !rows->cut_short;
     arena_free(scratch);
 }
 
@@ -187,7 +187,7 @@ static bool breaks_on_quotes(const Reader *reader, CsvDialect dialect)
     CsvRows *rows = csv_rows_new(reader->arena, reader->text, dialect, dialect.header);
     while (csv_rows_next(rows))
         arena_tick(reader->arena);
-    return rows->problem != NULL;
+    return rows->problem && !rows->cut_short;
 }
 
 CsvDialect csv_dialect_detect(Reader *reader, char delimiter)

@@ -114,6 +114,7 @@ bool csv_rows_next(CsvRows *rows)
         parse_line(rows);
     if (!rows->ended && !rows->problem && csv_fini(&rows->parser, on_cell, on_row, rows) != 0) {
         rows->problem = "a quote in this row is never closed";
+        rows->cut_short = true;
         rows->next = rows->start;
     }
     if (rows->problem)

@@ -22,6 +22,7 @@ typedef struct {
     uint32_t width;     /* the cells up to the last one of those */
     Buffer bytes;
     bool ended;
+    bool cut_short;      /* the problem is that the text ends inside quotes */
     const char *problem; /* why the rows stopped early, at offset `next` */
 } CsvRows;
 

@@ -83,14 +83,16 @@ static void check_depth(const Reader *reader)
         if (!isalpha((uint8_t)name[0]) || *end != '>')
             continue;
         GumboTag tag = gumbo_tagn_enum(name, length);
+        /* Only in SVG and MathML does a slash end an element. */
+        bool is_foreign = tag == GUMBO_TAG_SVG || open_of_kind[GUMBO_TAG_SVG] || open_of_kind[GUMBO_TAG_MATH];
         if (at[1] == '/' && open_of_kind[tag]) {
             do
                 open_of_kind[open[--depth]]--;
             while (open[depth] != tag);
-        } else if (tag == GUMBO_TAG_SCRIPT && at[1] != '/' && (end = strcasestr(at, "</script"))) {
-            at = end;
-        } else if (at[1] != '/' && !needs_no_end_tag(tag) &&
-                   (tag == GUMBO_TAG_DIV || !end || end[-1] != '/')) {
+        } else if (tag == GUMBO_TAG_SCRIPT && at[1] != '/' && !is_foreign) {
+            if (!(at = strcasestr(at, "</script")))
+                return;
+        } else if (at[1] != '/' && !needs_no_end_tag(tag) && !(is_foreign && end[-1] == '/')) {
             if (depth == MAX_HTML_DEPTH)
                 reader_fail_limit(reader, at - reader->text.at, "the depth of nesting", MAX_HTML_DEPTH);
             open_of_kind[open[depth++] = tag]++;

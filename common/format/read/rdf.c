@@ -1,14 +1,10 @@
-/* N-Triples and Turtle, through serd. */
+/* N-Triples and Turtle: from statements to named nodes and their edges. */
 #include <ctype.h>
 #include <inttypes.h>
-#include <serd/serd.h>
 
 #include "format/path.h"
-#include "format/read/reader.h"
+#include "format/read/rdf_parser.h"
 #include "format/read/tree_builder.h"
-
-/* serd recurses into Turtle's brackets. */
-enum { MAX_TURTLE_DEPTH = 500, PAGE = 1 << 16 };
 
 static const char XSD[] = "http://www.w3.org/2001/XMLSchema#";
 
@@ -23,7 +19,6 @@ typedef struct {
     IdMap blanks; /* from a blank node's value to the node */
     uint64_t file_hash;
     LabelId node, language, type;
-    Error error;
 } Rdf;
 
 static Text node_text(const SerdNode *node)
@@ -35,7 +30,7 @@ static Text node_text(const SerdNode *node)
 static size_t find_use(const Rdf *rdf, Text text)
 {
     Text all = rdf->reader->text;
-    size_t from = rdf->offset > 2 * (size_t)PAGE ? rdf->offset - 2 * (size_t)PAGE : 0;
+    size_t from = rdf->offset > 2 * (size_t)RDF_PAGE ? rdf->offset - 2 * (size_t)RDF_PAGE : 0;
     const char *found = memmem(all.at + from, all.size - from, text.at, text.size);
     return found ? (size_t)(found - all.at) : from;
 }
@@ -219,49 +214,9 @@ static SerdStatus on_prefix(void *context, const SerdNode *name, const SerdNode 
     return serd_env_set_prefix(rdf->names, name, &whole);
 }
 
-static SerdStatus on_error(void *context, const SerdError *problem)
-{
-    Rdf *rdf = context;
-    if (rdf->error.code)
-        return SERD_SUCCESS;
-    char message[200];
-    vsnprintf(message, sizeof message, problem->fmt, *problem->args);
-    message[strcspn(message, "\n")] = '\0';
-    Text text = rdf->reader->text;
-    size_t offset = 0;
-    for (unsigned line = 1; line < problem->line && offset < text.size; offset++)
-        line += text.at[offset] == '\n';
-    offset += problem->col - (problem->line == 1 && problem->col);
-    rdf->error =
-        reader_error(rdf->reader, offset < text.size ? offset : text.size - 1, "bad RDF: %s", message);
-    return SERD_SUCCESS;
-}
-
-static size_t give_page(void *page, size_t size, size_t count, void *context)
-{
-    Rdf *rdf = context;
-    Text text = rdf->reader->text;
-    size_t given = text.size - rdf->offset < size * count ? text.size - rdf->offset : size * count;
-    memcpy(page, text.at + rdf->offset, given);
-    rdf->offset += given;
-    return given;
-}
-
-static int never_fails(void *context)
-{
-    (void)context;
-    return 0;
-}
-
 static void free_names(void *names)
 {
     serd_env_free(names);
-}
-
-static void free_parser(void *parser)
-{
-    serd_reader_end_stream(parser);
-    serd_reader_free(parser);
 }
 
 static void set_first_base(Rdf *rdf)
@@ -271,25 +226,6 @@ static void set_first_base(Rdf *rdf)
         return;
     SerdNode base = serd_node_from_string(SERD_URI, (const uint8_t *)reader->address);
     on_base(rdf, &base);
-}
-
-static void parse(Rdf *rdf, SerdSyntax syntax)
-{
-    Reader *reader = rdf->reader;
-    SerdReader *parser = serd_reader_new(syntax, rdf, NULL, on_base, on_prefix, on_statement, NULL);
-    serd_reader_set_strict(parser, true);
-    serd_reader_set_error_sink(parser, on_error, rdf);
-    SerdStatus status =
-        serd_reader_start_source_stream(parser, give_page, never_fails, rdf, (const uint8_t *)"", PAGE);
-    arena_defer(reader->arena, free_parser, parser);
-    while (status == SERD_SUCCESS && !rdf->error.code) {
-        status = serd_reader_read_chunk(parser);
-        reader_advance(reader, rdf->offset);
-    }
-    if (rdf->error.code)
-        fail_with(reader->arena, &rdf->error);
-    if (status != SERD_FAILURE || rdf->offset < reader->text.size)
-        reader_fail(reader, rdf->offset, "bad RDF: %s", serd_strerror(status));
 }
 
 /* serd writes an escaped surrogate out as it is. */
@@ -309,9 +245,6 @@ static void check_labels(const Reader *reader, LabelId first)
 static NodeId rdf_read(Reader *reader, SerdSyntax syntax)
 {
     Graph *graph = reader->graph;
-    const char *zero = memchr(reader->text.at, '\0', reader->text.size);
-    if (zero)
-        reader_fail(reader, zero - reader->text.at, "bad RDF: a zero byte must be written \\u0000");
     Rdf rdf = {.reader = reader,
                .database = reader->load->database,
                .names = serd_env_new(NULL),
@@ -323,7 +256,7 @@ static NodeId rdf_read(Reader *reader, SerdSyntax syntax)
     rdf.type = graph_intern(graph, label_symbol(text_of("@type")));
     LabelId first = graph->labels.all.count;
     set_first_base(&rdf);
-    parse(&rdf, syntax);
+    rdf_parse(reader, syntax, &(RdfSinks){&rdf, on_base, on_prefix, on_statement}, &rdf.offset);
     check_labels(reader, first);
     return EMPTY_NODE;
 }
@@ -333,31 +266,7 @@ NodeId ntriples_read(Reader *reader)
     return rdf_read(reader, SERD_NTRIPLES);
 }
 
-/* The last byte of the string, IRI, comment or escape that starts at `at`; or else `at`. */
-static size_t skip_token(Text text, size_t at)
-{
-    char first = text.at[at];
-    if (first == '\\')
-        return at + 1;
-    if (first == '<' || first == '#')
-        return at + strcspn(text.at + at, first == '<' ? ">" : "\r\n");
-    if (first != '"' && first != '\'')
-        return at;
-    const char quotes[] = {first, first, first};
-    size_t length = strncmp(text.at + at, quotes, 3) == 0 ? 3 : 1;
-    for (at += length;
-         at < text.size && (text.at[at] != first || strncmp(text.at + at, quotes, length) != 0);)
-        at += text.at[at] == '\\' ? 2 : 1;
-    return at + length - 1;
-}
-
 NodeId turtle_read(Reader *reader)
 {
-    Text text = reader->text;
-    for (size_t at = 0, depth = 0; at < text.size; at = skip_token(text, at) + 1) {
-        depth -= depth && (text.at[at] == ']' || text.at[at] == ')');
-        if ((text.at[at] == '[' || text.at[at] == '(') && ++depth > MAX_TURTLE_DEPTH)
-            reader_fail_limit(reader, at, "the depth of nesting", MAX_TURTLE_DEPTH);
-    }
     return rdf_read(reader, SERD_TURTLE);
 }

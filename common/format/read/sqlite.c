@@ -12,7 +12,8 @@ static const char TABLES_QUERY[] =
     " AND type != 'shadow' AND name NOT LIKE 'sqlite\\_%' ESCAPE '\\' ORDER BY name";
 
 /* The rows of KeyColumn for table ?1: its primary key, its other keys that are referred to, and its foreign
- * keys. A foreign key may leave out the parent's columns, and spell any name in another case. */
+ * keys. A foreign key may leave out the parent's columns, spell any name in another case, or name a table
+ * that is elsewhere. */
 static const char KEYS_QUERY[] =
     "WITH reference AS ("
     "  SELECT child.name AS child, f.id, parent.name AS parent, own.name AS own, c.name AS target, c.pk, "
@@ -32,6 +33,8 @@ static const char KEYS_QUERY[] =
     "UNION SELECT 0, other_prefix, other_prefix, target, cid FROM named WHERE parent = ?1 AND NOT is_primary "
     "UNION SELECT 1, id, iif(is_primary, parent, other_prefix), own, iif(is_primary, pk, cid)"
     "      FROM named WHERE child = ?1 "
+    "UNION SELECT 1, id, \"table\", \"from\", seq FROM pragma_foreign_key_list(?1)"
+    "      WHERE \"table\" COLLATE NOCASE NOT IN (SELECT name FROM sqlite_schema) "
     "ORDER BY 1, 2, 5";
 
 typedef struct {

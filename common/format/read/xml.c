@@ -212,6 +212,8 @@ static void on_error(void *parser, xmlErrorPtr problem)
         message = "the text ends too soon";
     xml->error =
         reader_error(xml->reader, xml_offset(xml), "bad XML: %.*s", (int)strcspn(message, "\n"), message);
+    if (problem->code == XML_ERR_ENTITY_LOOP)
+        xml->error.code = ERROR_LIMIT;
 }
 
 static void free_xml(void *resource)

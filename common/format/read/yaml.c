@@ -24,9 +24,10 @@ typedef struct {
     TreeBuilder builder; /* its outermost frame is the array of documents */
     VEC(Collection) open;
     Labels anchor_names;
-    Ids anchors;   /* by anchor name: its node, or NO_ID while that is open */
-    Ids merges;    /* the maps that the open maps merge */
-    Ids key_marks; /* by label: the number of the last map that has it */
+    Ids anchors;             /* by anchor name: its node, or NO_ID while that is open */
+    Ids merges;              /* the maps that the open maps merge */
+    Ids key_marks;           /* by label: the number of the last map that has it */
+    VEC(size_t) key_offsets; /* of the open maps' own keys */
     uint32_t maps;
     size_t merged_fields;
     bool told_of_tag, told_of_repeat;
@@ -154,6 +155,8 @@ static void add_value(Yaml *yaml, NodeId value)
 static void set_key(Yaml *yaml, Text key, bool merging)
 {
     tree_set_key(&yaml->builder, key);
+    if (!merging)
+        vec_push(yaml->reader->arena, &yaml->key_offsets, yaml->events->offset);
     vec_last(&yaml->open).awaits_key = false;
     vec_last(&yaml->open).merging = merging;
 }
@@ -231,12 +234,14 @@ static void complete_map(Yaml *yaml, uint32_t first_merge)
 {
     TreeBuilder *builder = &yaml->builder;
     yaml->maps++;
-    for (uint32_t i = vec_last(&builder->frames).first_edge; i < builder->edges.count; i++) {
-        LabelId key = builder->edges.at[i].label;
+    size_t own = builder->edges.count - vec_last(&builder->frames).first_edge;
+    yaml->key_offsets.count -= own;
+    for (size_t i = 0; i < own; i++) {
+        LabelId key = builder->edges.at[builder->edges.count - own + i].label;
         if (mark_key(yaml, key) || yaml->told_of_repeat)
             continue;
-        reader_warn(yaml->reader, yaml->events->offset,
-                    "the mapping that ends here repeats the key \"%.*s\"; each of its values is kept",
+        reader_warn(yaml->reader, yaml->key_offsets.at[yaml->key_offsets.count + i],
+                    "the key \"%.*s\" is repeated; each of its values is kept",
                     TEXT_ARG(label_text(graph_label(yaml->graph, key))));
         yaml->told_of_repeat = true;
     }
