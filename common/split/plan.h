@@ -11,6 +11,8 @@ typedef struct {
      */
     bool for_view;
 
+    bool projection_only; /* even where the direct form applies, to compare the two */
+
     /* The text of a virtual view; `at` is NULL for a materialised one. Fails if there is no such view. */
     Text (*virtual_view)(void *context, Text name);
     void *context;
