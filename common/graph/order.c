@@ -6,21 +6,22 @@
 #include "base/sort.h"
 #include "graph/bisimulation.h"
 #include "graph/classes.h"
+#include "graph/order_levels.h"
 #include "graph/order_list.h"
 
-enum { TALL = 24, FEW_EDGES = 16 };
+enum { TALL = 24, FEW_EDGES = 16, LEAST_LAZY_SORTS = 1024 };
 
 typedef struct {
-    const Edge *edges; /* sorted by label; also by subtree, unless `by_depth` */
-    uint32_t entry;    /* of a tall class, in `tall` */
-    bool by_depth;     /* the order of its subtrees depends on how deep cycles are followed */
+    const Edge *edges;     /* sorted by label; also by subtree, unless there is `by_depth` */
+    const Edge **by_depth; /* if the order of its subtrees depends on how deep cycles are followed */
+    uint32_t entry;        /* of a tall class, in `tall` */
 } Sorted;
 
 struct Order {
     VEC(Sorted) sorted; /* by class */
-    IdMap depth_index;  /* from a class and a depth to its place in `depth_edges` */
-    VEC(const Edge *) depth_edges;
     OrderList tall;
+    Levels levels;
+    size_t lazy_sorts; /* of a class at one depth, since `levels` was built */
 };
 
 typedef struct {
@@ -130,39 +131,61 @@ static bool repeats_label_over_cycle(const Graph *graph, Edges edges)
     return false;
 }
 
-static const Edge *sorted_at_depth(Comparison below, NodeId node, const Edge *by_label, uint32_t count)
+static Sorted sort_class(Comparison below, NodeId node, Edges edges)
 {
-    Arena *arena = below.graph->arena;
-    Order *order = below.graph->classes->order;
-    uint32_t place = id_map_get(&order->depth_index, pair_key(node, below.depth));
-    if (place != NO_ID)
-        return order->depth_edges.at[place];
-    Edge *edges = arena_copy(arena, by_label, count * sizeof *edges);
-    sort_repeats(below, edges, count);
-    vec_push(arena, &order->depth_edges, edges);
-    *id_map_slot(arena, &order->depth_index, pair_key(node, below.depth)) = order->depth_edges.count - 1;
-    return edges;
+    Graph *graph = below.graph;
+    Edge *made = arena_alloc(graph->arena, edges.count * sizeof *made);
+    Sorted sorted = {made, .entry = sorted_of(graph, node)->entry};
+    sort_by_label(graph, edges, made);
+    if (repeats_label_over_cycle(graph, edges))
+        sorted.by_depth = arena_array(graph->arena, const Edge *, ORDER_CYCLIC_DEPTH);
+    else
+        sort_repeats(below, made, edges.count);
+    *sorted_of(graph, node) = sorted;
+    return sorted;
+}
+
+static int compare_at_depth_zero(void *graph, ClassId a, ClassId b)
+{
+    const Class *all = ((Graph *)graph)->classes->all.at;
+    return compare_classes(&(Comparison){graph, 0}, all[a].node, all[b].node);
+}
+
+/* Ranks everything once the lazy way has cost a fair share of that. */
+static void count_lazy_sort(Graph *graph)
+{
+    Order *order = graph->classes->order;
+    uint32_t count = graph->classes->all.count;
+    if (++order->lazy_sorts < LEAST_LAZY_SORTS + ((size_t)count + graph->labels.all.count) / 2 ||
+        order->levels.count == count)
+        return;
+    ClassId *sorted = arena_array(graph->arena, ClassId, count);
+    for (ClassId id = 0; id < count; id++)
+        sorted[id] = id;
+    sort_ids(graph->arena, sorted, count, compare_at_depth_zero, graph);
+    Levels levels = levels_build(graph, sorted);
+    arena_release(graph->arena, sorted, count * sizeof *sorted);
+    arena_free(order->levels.arena);
+    order->levels = levels;
+    order->lazy_sorts = 0;
 }
 
 /* A class's edges in order, with its children compared as `below` says. */
 static Edges sorted_edges(Comparison below, NodeId node)
 {
-    Graph *graph = below.graph;
-    Edges edges = graph_stored_edges(graph, node);
+    Edges edges = graph_stored_edges(below.graph, node);
     if (edges.count < 2)
         return edges;
-    Sorted sorted = *sorted_of(graph, node);
-    if (!sorted.edges) {
-        Edge *made = arena_alloc(graph->arena, edges.count * sizeof *made);
-        sort_by_label(graph, edges, made);
-        sorted.edges = made;
-        sorted.by_depth = repeats_label_over_cycle(graph, edges);
-        if (!sorted.by_depth)
-            sort_repeats(below, made, edges.count);
-        *sorted_of(graph, node) = sorted;
+    Sorted sorted = *sorted_of(below.graph, node);
+    if (!sorted.edges)
+        sorted = sort_class(below, node, edges);
+    if (sorted.by_depth && !sorted.by_depth[below.depth]) {
+        Edge *made = arena_copy(below.graph->arena, sorted.edges, edges.count * sizeof *made);
+        sort_repeats(below, made, edges.count);
+        sorted.by_depth[below.depth] = made;
+        count_lazy_sort(below.graph);
     }
-    return (Edges){sorted.by_depth ? sorted_at_depth(below, node, sorted.edges, edges.count) : sorted.edges,
-                   edges.count};
+    return (Edges){sorted.by_depth ? sorted.by_depth[below.depth] : sorted.edges, edges.count};
 }
 
 /* Compares two different classes by their own edges. Returns 0 when it comes down to two of their children,
@@ -242,6 +265,10 @@ static int compare_classes(void *context, NodeId a, NodeId b)
     int order = 0;
     arena_tick(graph->arena);
     while (a != b && order == 0) {
+        ClassId a_id = node_class_id(graph->classes, a), b_id = node_class_id(graph->classes, b);
+        const Levels *levels = graph->classes->order ? &graph->classes->order->levels : NULL;
+        if (levels && a_id < levels->count && b_id < levels->count)
+            return levels->ranks[by.depth][a_id] < levels->ranks[by.depth][b_id] ? -1 : 1;
         const Class *x = node_class(graph->classes, a), *y = node_class(graph->classes, b);
         if (by.depth == 0 && (x->height == INFINITE_HEIGHT || y->height == INFINITE_HEIGHT))
             return compare_beyond_depth(x, y);

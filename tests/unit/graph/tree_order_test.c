@@ -132,11 +132,41 @@ static void comparisons_that_end_are_followed_through_cycles(Arena *arena)
         assert_int_equal(ranks[i], i);
 }
 
+static void add_large_tangle(Graph *graph, NodeId *nodes, uint32_t count)
+{
+    Random random = {3};
+    for (uint32_t i = 0; i < count; i++)
+        nodes[i] = graph_reserve(graph);
+    for (uint32_t i = 0; i < count; i++) {
+        Edge edges[4];
+        for (int j = 0; j < 4; j++)
+            edges[j] = (Edge){graph_intern(graph, LABELS[j < 3]), nodes[random_below(&random, count)]};
+        graph_define(graph, nodes[i], edges, i ? 2 + random_below(&random, 3) : 0);
+    }
+}
+
+/* A large tangle is ranked all at once, but pair by pair where the graph holds much else. */
+static void both_ways_of_ranking_agree(Arena *arena)
+{
+    enum { COUNT = 600 };
+    Graph *alone = graph_new(arena), *crowded = graph_new(arena);
+    NodeId nodes[COUNT];
+    uint32_t ranks[COUNT], crowded_ranks[COUNT];
+    add_large_tangle(alone, nodes, COUNT);
+    graph_rank(alone, nodes, COUNT, ranks);
+    for (int i = 0; i < 2 * COUNT * ORDER_CYCLIC_DEPTH; i++)
+        graph_intern(crowded, label_integer(i));
+    add_large_tangle(crowded, nodes, COUNT);
+    graph_rank(crowded, nodes, COUNT, crowded_ranks);
+    assert_memory_equal(ranks, crowded_ranks, sizeof ranks);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         arena_test(finite_trees_sort_as_their_spelling),
         arena_test(cyclic_trees_sort_by_value_alone),
+        arena_test(both_ways_of_ranking_agree),
         arena_test(tall_trees_sort_by_their_edges),
         arena_test(comparisons_that_end_are_followed_through_cycles),
     };
