@@ -11,6 +11,7 @@ static const Command PROGRAM = {
                "unql up data -- unql query 'db.services[].depends[]*.name'",
     .commands = (const Command *const[]){
         &EVAL_COMMAND,
+        &DESCRIBE_COMMAND,
         &EQUAL_COMMAND,
         &UP_COMMAND,
         &QUERY_COMMAND,

@@ -1,6 +1,7 @@
 /* The shell's own entries, which start with a backslash. */
 #include "cli/child.h"
 #include "cli/commands/commands.h"
+#include "cli/commands/describe.h"
 #include "cli/shell/shell.h"
 #include "cli/terminal.h"
 
@@ -66,11 +67,28 @@ static void run_command(Use use)
     shell_perform(use.arena, use.shell, run_forked_command, &line);
 }
 
+static int describe_sources(Arena *arena, void *database)
+{
+    child_restore_signals();
+    Description description = describe_database(arena, database);
+    description_show(arena, &description, false);
+    return 0;
+}
+
+static void describe(Use use)
+{
+    if (use.shell->database)
+        shell_perform(use.arena, use.shell, describe_sources, use.shell->database);
+    else
+        run_command(use);
+}
+
 static void print_help(Use use);
 
 static const Directive DIRECTIVES[] = {
     {"\\format", "[FORMAT]", "print answers as json, jsonl, csv, table, unql, xml or dot", set_format},
     {"\\timing", "[on|off]", "show how long each query takes", set_timing},
+    {"\\describe", "", "list the label paths that occur", describe, &DESCRIBE_COMMAND},
     {"\\explain", "QUERY", "show how the mediator runs a query", run_command, &EXPLAIN_COMMAND},
     {"\\sites", "", "list the sites and their state", run_command, &SITES_COMMAND},
     {"\\links", "", "list the links between sites", run_command, &LINKS_COMMAND},

@@ -56,7 +56,7 @@ static void list_federation_labels(Arena *arena, void *context)
         json_object_get(client_call_json(arena, lookup->client, "GET", "/v1/describe", NULL), "paths");
     for (size_t i = 0; i < json_array_size(paths); i++) {
         Text step = last_step(field_text(json_array_get(paths, i), "path"));
-        if (step.size)
+        if (step.size && !text_is(step, "_"))
             vec_push(arena, lookup->words, text_copy(arena, step).at);
     }
 }

@@ -12,7 +12,7 @@ static void add_cell(Table *table, Buffer *cell, bool number)
     cell->size = 0;
 }
 
-static void add_words(Buffer *cell, Words words, uint32_t most)
+static void add_words(Buffer *cell, StringList words, uint32_t most)
 {
     uint32_t shown = words.count > most ? most - 1 : words.count;
     for (uint32_t i = 0; i < shown; i++)
@@ -50,7 +50,7 @@ void description_draw(const Description *description, Buffer *out)
     table_draw(table, out);
 }
 
-static void write_words(Buffer *out, Words words)
+static void write_words(Buffer *out, StringList words)
 {
     buffer_add_char(out, '[');
     for (uint32_t i = 0; i < words.count; i++) {
@@ -75,5 +75,8 @@ void description_write_json(const Description *description, Buffer *out)
         write_words(out, path->sites);
         buffer_add_char(out, '}');
     }
-    buffer_format(out, "\n], \"truncated\": %s}\n", description->truncated ? "true" : "false");
+    buffer_format(out,
+                  "\n], \"truncated\": %s, \"missing_sites\": ", description->truncated ? "true" : "false");
+    write_words(out, description->missing_sites);
+    buffer_add_string(out, "}\n");
 }

@@ -65,7 +65,7 @@ static const char *spell_path(Arena *arena, const char *parent, Label step)
     return buffer_text(&path).at;
 }
 
-static DescribedPath describe_path(Arena *arena, const char *spelt, const OutlinePath *path, Words sites)
+static DescribedPath describe_path(Arena *arena, const char *spelt, const OutlinePath *path, StringList sites)
 {
     static const char *const KINDS[] = {"null", "boolean", "number", "string", "array", "record", "link"};
     Buffer sample = {.arena = arena};

@@ -5,7 +5,7 @@
 #include "describe/outline.h"
 
 typedef struct {
-    Words sites;
+    StringList sites;
     Ids children; /* those that occur, in order; set by findings_close() */
 } Finding;
 
