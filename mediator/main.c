@@ -1,4 +1,5 @@
 #include "daemon/daemon.h"
+#include "format/daemon_options.h"
 
 static int serve(Arena *arena, CommandLine *line)
 {
@@ -17,7 +18,7 @@ static const Command PROGRAM = {
         "SIGTERM lets running work finish, and a second one cancels it.",
     .example = "unql-mediator --state /var/lib/unql-mediator\n"
                "unql-mediator --state state --listen 0.0.0.0:7410 --tls-cert cert.pem --tls-key key.pem",
-    .groups = {&SERVING_OPTIONS, &LIMIT_OPTIONS, &TIMER_OPTIONS},
+    .groups = {&SERVING_OPTIONS, &LIMIT_OPTIONS, &TIMER_OPTIONS, &DAEMON_OPTIONS},
     .run = serve,
 };
 

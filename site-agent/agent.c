@@ -95,7 +95,7 @@ static void serve(Arena *arena, void *context)
         fail_with(arena, reloader_first_result(agent->reloader));
 
     Listener *listener = listener_new(arena, &settings->listen, key, &settings->log);
-    Server *server = server_new(arena, &agent->loop, listener, site);
+    Server *server = server_new(arena, &agent->loop, listener, site, &settings->log);
     announce(arena, settings, &listener->address);
     while (!agent->stopping)
         uv_run(&agent->loop, UV_RUN_ONCE);

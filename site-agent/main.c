@@ -1,5 +1,6 @@
 #include <limits.h>
 
+#include "format/daemon_options.h"
 #include "site-agent/agent.h"
 #include "site-agent/parser_process.h"
 
@@ -23,7 +24,7 @@ static const Command PROGRAM = {
         "SIGHUP. If that fails, the old data goes on serving. On SIGTERM it finishes the requests in hand.",
     .example = "unql-agent --state /var/lib/unql/shop --listen 0.0.0.0:7411 orders.csv --id 'id=order/{}'\n"
                "unql-agent --config /etc/unql/shop.yaml",
-    .groups = {&AGENT_OPTIONS, &SOURCE_OPTIONS, &AGENT_LIMIT_OPTIONS},
+    .groups = {&AGENT_OPTIONS, &SOURCE_OPTIONS, &AGENT_LIMIT_OPTIONS, &DAEMON_OPTIONS},
     .run = run,
 };
 

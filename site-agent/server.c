@@ -17,6 +17,7 @@ struct Server {
     uv_loop_t *loop;
     Listener *listener;
     Site *site;
+    const Log *log;
     uv_poll_t poll;
     uv_timer_t tick;
     size_t open_requests, open_transfers;
@@ -30,14 +31,20 @@ typedef struct {
     Incoming incoming;
 } Job;
 
-static Text handle(Arena *arena, void *site, Text request, bool urgent)
+static Text handle(Arena *arena, void *context, Text request, bool urgent)
 {
-    return site_handle(arena, site, request, urgent);
+    const Server *server = context;
+    double began = clock_now();
+    Text reply = site_handle(arena, server->site, request, urgent);
+    if (!urgent)
+        log_write(server->log, LOG_DEBUG, "answered a request of %zu bytes with %zu in %.1f ms", request.size,
+                  reply.size, (clock_now() - began) * 1000);
+    return reply;
 }
 
 static void answer(Server *server, Incoming *incoming)
 {
-    responder_answer(server->listener->responder, incoming, handle, server->site);
+    responder_answer(server->listener->responder, incoming, handle, server);
 }
 
 static void answer_on_pool(uv_work_t *work)
@@ -110,11 +117,15 @@ static void on_tick(uv_timer_t *tick)
     }
 }
 
-Server *server_new(Arena *arena, uv_loop_t *loop, Listener *listener, Site *site)
+Server *server_new(Arena *arena, uv_loop_t *loop, Listener *listener, Site *site, const Log *log)
 {
     Server *server = arena_struct(arena, Server);
-    *server =
-        (Server){.loop = loop, .listener = listener, .site = site, .poll.data = server, .tick.data = server};
+    *server = (Server){.loop = loop,
+                       .listener = listener,
+                       .site = site,
+                       .log = log,
+                       .poll.data = server,
+                       .tick.data = server};
     int status = uv_poll_init(loop, &server->poll, listener->descriptor);
     if (status != 0)
         fail(arena, ERROR_INTERNAL, "cannot poll the listening socket: %s", uv_strerror(status));

@@ -1,6 +1,6 @@
 #include "site-agent/settings.h"
 
-#include <limits.h>
+#include "format/daemon_options.h"
 
 const OptionGroup AGENT_OPTIONS = {
     "Options",
@@ -11,11 +11,6 @@ const OptionGroup AGENT_OPTIONS = {
         {"writable", .help = "Accept inserts and replacements"},
         {"config", .value = "FILE", .help = "Read the sources and any option from this YAML file"},
         {"site", .value = "NAME", .help = "Serve this site of the federation that --config describes"},
-        {"ready-fd", .value = "N", .help = "Once serving, write HOST:PORT to this descriptor and close it"},
-        {"log-format", .value = "FORMAT", .help = "Write the log as text or JSON", .preset = "text",
-         .choices = "text|json"},
-        {"log-level", .value = "LEVEL", .help = "Leave quieter events out of the log", .preset = "info",
-         .choices = "debug|info|warning|error"},
         {"load-into-fd", .value = "N", .help = "Only parse the sources, for the agent that asks",
          .hidden = true},
         {0}}};
@@ -60,20 +55,8 @@ static void configure(Arena *arena, CommandLine *line, const Config *entry)
             continue;
         if (is_source_key(item->key))
             config_fail(arena, item, "`%s` belongs in an entry of `sources`", item->key);
-        const char *value =
-            strcmp(item->key, "state") == 0 ? config_path(arena, item) : config_text(arena, item);
-        command_line_configure(line, item->key, value, item->file, item->line);
+        daemon_configure(arena, line, item);
     }
-}
-
-static Log read_log(const CommandLine *line)
-{
-    static const char *const LEVELS[] = {"debug", "info", "warning", "error"};
-    Log log = {.program = "unql-agent", .json = strcmp(option_text(line, "log-format"), "json") == 0};
-    for (LogLevel level = LOG_DEBUG; level <= LOG_ERROR; level++)
-        if (strcmp(option_text(line, "log-level"), LEVELS[level]) == 0)
-            log.least = level;
-    return log;
 }
 
 Settings settings_read(Arena *arena, CommandLine *line)
@@ -92,9 +75,8 @@ Settings settings_read(Arena *arena, CommandLine *line)
     settings.state = option_text(line, "state");
     settings.listen = address_parse(arena, option_text(line, "listen"));
     settings.writable = option_switch(line, "writable");
-    settings.log = read_log(line);
-    settings.ready_descriptor =
-        option_given(line, "ready-fd") ? (int)option_integer(line, "ready-fd", 1, INT_MAX) : -1;
+    settings.log = daemon_log(line);
+    settings.ready_descriptor = daemon_ready_descriptor(line);
     settings.workers = (unsigned)option_integer(line, "workers", 1, 1000);
     settings.query_memory = option_size(line, "query-memory");
     settings.load_memory = option_size(line, "load-memory");

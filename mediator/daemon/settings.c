@@ -1,8 +1,6 @@
 #include "daemon/settings.h"
 
-#include <limits.h>
-
-#include "format/config.h"
+#include "format/daemon_options.h"
 
 enum { MOST_WORKERS = 1024, MOST_WAITING = 100000, LONGEST_TIMER = 30 * 24 * 3600 };
 
@@ -17,11 +15,6 @@ const OptionGroup SERVING_OPTIONS = {
          .help = "Serve HTTPS with this PEM certificate chain; SIGHUP reads it again"},
         {"tls-key", .value = "FILE", .help = "The certificate's private key"},
         {"config", .value = "FILE", .help = "Read options from this YAML file; the command line wins"},
-        {"log-format", .value = "FORMAT", .help = "How log lines look", .preset = "text",
-         .choices = "text|json"},
-        {"log-level", .value = "LEVEL", .help = "The least to log; debug adds every request",
-         .preset = "info", .choices = "debug|info|warning|error"},
-        {"ready-fd", .value = "N", .help = "Once serving, write the URL to this descriptor and close it"},
         {0},
     }};
 
@@ -65,21 +58,11 @@ const OptionGroup TIMER_OPTIONS = {
         {0},
     }};
 
-static bool names_a_path(const char *key)
-{
-    return strcmp(key, "state") == 0 || strncmp(key, "tls", strlen("tls")) == 0;
-}
-
 static void read_config(Arena *arena, CommandLine *line, const char *path)
 {
     const Config *config = config_read(arena, path);
-    for (uint32_t i = 0; i < config->items.count; i++) {
-        const Config *item = config->items.at[i];
-        if (strcmp(item->key, "config") == 0)
-            config_fail(arena, item, "one configuration file cannot name another");
-        const char *value = names_a_path(item->key) ? config_path(arena, item) : config_text(arena, item);
-        command_line_configure(line, item->key, value, item->file, item->line);
-    }
+    for (uint32_t i = 0; i < config->items.count; i++)
+        daemon_configure(arena, line, config->items.at[i]);
 }
 
 static size_t read_size(const CommandLine *line, const char *name)
@@ -96,16 +79,6 @@ static double read_timer(const CommandLine *line, const char *name)
     if (seconds <= 0 || seconds > LONGEST_TIMER)
         option_refuse(line, name, "a time above 0 and of at most 30d");
     return seconds;
-}
-
-static Log read_log(const CommandLine *line)
-{
-    static const char *const LEVELS[] = {
-        [LOG_DEBUG] = "debug", [LOG_INFO] = "info", [LOG_WARNING] = "warning", [LOG_ERROR] = "error"};
-    Log log = {.program = line->program->name, .json = strcmp(option_text(line, "log-format"), "json") == 0};
-    while (log.least < LOG_ERROR && strcmp(LEVELS[log.least], option_text(line, "log-level")) != 0)
-        log.least++;
-    return log;
 }
 
 static ServerLimits read_server_limits(const CommandLine *line)
@@ -138,10 +111,9 @@ Settings settings_read(Arena *arena, CommandLine *line)
         .tls_certificate = option_text(line, "tls-cert"),
         .tls_key = option_text(line, "tls-key"),
         .require_token = option_switch(line, "require-token"),
-        .ready_descriptor =
-            option_given(line, "ready-fd") ? (int)option_integer(line, "ready-fd", 1, INT_MAX) : -1,
+        .ready_descriptor = daemon_ready_descriptor(line),
         .drain_timeout = read_timer(line, "drain-timeout"),
-        .log = read_log(line),
+        .log = daemon_log(line),
         .server = read_server_limits(line),
         .watchers = {.max_watchers = option_integer(line, "max-watchers", 0, MOST_WAITING),
                      .backlog_bytes = read_size(line, "watcher-backlog")},
