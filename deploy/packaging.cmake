@@ -32,6 +32,9 @@ install(CODE "
   file(INSTALL \"${share}/zsh/site-functions/\"
        DESTINATION \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_DATADIR}/zsh/\${functions}\")")
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/unql USE_SOURCE_PERMISSIONS)
+install(DIRECTORY deploy/systemd/ DESTINATION lib/systemd/system)
+install(DIRECTORY deploy/config deploy/prometheus deploy/container deploy/systemd
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/unql/deploy)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR} OPTIONAL)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
