@@ -18,7 +18,6 @@ set(libraries
   codemirror/addon/display/placeholder.js
   codemirror/addon/edit/matchbrackets.js
   codemirror/addon/hint/show-hint.js
-  codemirror/addon/mode/simple.js
   d3/d3.min.js)
 list(TRANSFORM libraries PREPEND ${UNQL_JAVASCRIPT_DIR}/)
 foreach(library ${libraries})
