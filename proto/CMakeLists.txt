@@ -1,4 +1,4 @@
-unql_library(unql_proto . wire)
+unql_library(unql_proto . wire codec)
 target_link_libraries(unql_proto PUBLIC unql_common)
 unql_use(unql_proto nanomsg libsodium libzstd libprotobuf-c)
 

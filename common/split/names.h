@@ -10,6 +10,12 @@ typedef struct {
 
 NameHash name_hash(Text name);
 
+/* Hashes travel and are stored end to end, as little-endian words. */
+enum { NAME_HASH_BYTES = 12 };
+
+void name_hash_write(Buffer *out, NameHash hash);
+NameHash name_hash_read(Text hashes, size_t index);
+
 static inline bool name_hash_equal(NameHash a, NameHash b)
 {
     return memcmp(&a, &b, sizeof a) == 0;

@@ -25,6 +25,7 @@ typedef struct {
     double heartbeat_timeout; /* seconds that a heartbeat may take */
     double down_after;        /* seconds of silence that make a suspect site down */
     size_t cache_bytes;       /* for summaries */
+    size_t large_summary; /* pairs at inputs from which `auto` may follow the frontier; 0 for the default */
     size_t max_answer_bytes;
     size_t view_memory; /* for each materialised view */
 

@@ -11,7 +11,7 @@ enum { SITE_STORE_VERSION = 1 };
 typedef struct Site Site;
 
 typedef struct {
-    Store *store; /* NULL keeps nothing */
+    Store *store; /* NULL keeps nothing, and so takes no updates */
     const Log *log;
     bool writable;
     size_t query_memory; /* for each query; 0 for no limit */

@@ -9,6 +9,14 @@ static BoundaryName *find(const Boundary *boundary, uint32_t number)
     return NULL;
 }
 
+void boundary_clear(Boundary *boundary)
+{
+    vec_release(boundary->arena, &boundary->names);
+    vec_release(boundary->arena, &boundary->output_numbers);
+    vec_release(boundary->arena, &boundary->outputs);
+    hash_release(boundary->arena, &boundary->by_number);
+}
+
 void boundary_link(Boundary *boundary, const Fragment *fragment, LinkEntry entry)
 {
     uint32_t name = fragment_find_name(fragment, entry.hash);

@@ -21,6 +21,7 @@ typedef struct {
     Ids outputs;        /* the names that are outputs, in the order they became so */
 } Boundary;
 
+void boundary_clear(Boundary *boundary);
 void boundary_link(Boundary *boundary, const Fragment *fragment, LinkEntry entry);
 
 /* Links the names of `fragment` as they were linked in the fragment before it. */
