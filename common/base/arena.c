@@ -1,15 +1,18 @@
 #include "base/arena.h"
 
+#include <malloc.h>
 #include <sanitizer/asan_interface.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "base/clock.h"
 
 enum { FIRST_CHUNK = 4096, LARGEST_CHUNK = 256 * 1024, LARGE_BLOCK = 4096, TICKS_PER_CHECK = 4096 };
+enum { PAGE = 4096, HUGE_BLOCK = 4 << 20 };
 
 /* A poisoned gap after each small allocation lets AddressSanitizer see overruns inside a chunk. */
 #ifdef __SANITIZE_ADDRESS__
@@ -133,8 +136,18 @@ static void check_budget(Arena *arena, size_t more)
         fail(arena, ERROR_LIMIT, "the work needs more than its memory limit of %zu MiB", root->budget >> 20);
 }
 
+/* Large tables are filled at once and read at random, so page faults and TLB misses are much of their cost.
+ * The advice covers all of the block's pages: a split mapping could not be moved by realloc(). */
+static void prefer_huge_pages(Block *block, size_t size)
+{
+    size_t before = (uintptr_t)block % PAGE;
+    if (size >= HUGE_BLOCK)
+        madvise((char *)block - before, before + malloc_usable_size(block), MADV_HUGEPAGE);
+}
+
 static void *link_block(Arena *arena, Block *block, size_t size)
 {
+    prefer_huge_pages(block, size);
     *block = (Block){.next = arena->blocks, .link = &arena->blocks, .size = size};
     if (block->next)
         block->next->link = &block->next;

@@ -62,6 +62,16 @@ size_t text_valid_utf8(Text text)
     const uint8_t *bytes = (const uint8_t *)text.at;
     size_t at = 0;
     while (at < text.size) {
+        uint64_t words[4];
+        if (text.size - at >= sizeof words) {
+            memcpy(words, bytes + at, sizeof words);
+            if (((words[0] | words[1] | words[2] | words[3]) & 0x8080808080808080u) == 0) {
+                at += sizeof words;
+                continue;
+            }
+            while (bytes[at] < 0x80)
+                at++;
+        }
         int32_t character;
         ssize_t length = bytes[at] < 0x80 ? 1 : utf8proc_iterate(bytes + at, text.size - at, &character);
         if (length < 0)

@@ -61,6 +61,17 @@ static bool read_integer(Text text, int64_t *value)
     return true;
 }
 
+/* Up to 15 digits and their power of ten are exact as doubles, so that one division rounds correctly. */
+static double read_short_decimal(Text text)
+{
+    int64_t digits = 0, scale = 0;
+    for (size_t at = text.at[0] == '-'; at < text.size; at++) {
+        scale = text.at[at] == '.' ? 1 : scale * 10;
+        digits = text.at[at] == '.' ? digits : digits * 10 + (text.at[at] - '0');
+    }
+    return (double)(text.at[0] == '-' ? -digits : digits) / (double)scale;
+}
+
 bool label_parse_number(Text text, Label *number)
 {
     size_t start = text.size && text.at[0] == '-', at = skip_digits(text, start);
@@ -84,7 +95,8 @@ bool label_parse_number(Text text, Label *number)
     }
     if (at != text.size)
         return false;
-    double value = read_double(text, mantissa_end);
+    double value = mantissa_end == text.size && text.size <= 16 ? read_short_decimal(text)
+                                                                : read_double(text, mantissa_end);
     if (!isfinite(value))
         return false;
     *number = label_number(value);

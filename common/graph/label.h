@@ -114,7 +114,8 @@ typedef struct {
     Arena *arena;
     VEC(Label) all;
     HashIndex index;
-    Ids positions; /* the ids of [0], [1], …, which arrays ask for in turn */
+    Ids positions; /* the ids of [0], [1], …, which arrays ask for in turn, and `index` need not hold */
+    bool has_stray_position; /* one came out of turn */
 } Labels;
 
 void labels_init(Labels *labels, Arena *arena);
@@ -124,6 +125,10 @@ void labels_reserve(Labels *labels, size_t more);
 
 /* Copies the text of a new label. */
 LabelId labels_intern(Labels *labels, Label label);
+
+/* The same in two steps, with other work between them while a large table is fetched from memory. */
+uint64_t labels_expect(const Labels *labels, Label label);
+LabelId labels_intern_expected(Labels *labels, Label label, uint64_t expected);
 
 /* The label's id, or NO_ID. */
 LabelId labels_find(const Labels *labels, Label label);

@@ -96,9 +96,9 @@ static void read_row(Table *table)
     tree_open_record(&table->builder);
     for (uint32_t i = 0; i < table->columns.count; i++) {
         Text cell = i < rows->cells.count ? rows->cells.at[i] : text_of("");
+        tree_set_known_key(&table->builder, table->columns.at[i].label);
         if (cell.size || table->columns.at[i].named)
-            tree_add_edge(&table->builder, table->columns.at[i].label,
-                          tree_scalar(reader->graph, csv_cell_value(&table->numbers, cell)));
+            tree_add_scalar(&table->builder, csv_cell_value(&table->numbers, cell));
     }
     tree_add(&table->builder, tree_close(&table->builder));
     reader_advance(reader, rows->next);

@@ -32,7 +32,7 @@ static bool is_padded(Text line, char delimiter)
         quoted ^= line.at[at] == '"';
         if (quoted || line.at[at] != delimiter)
             continue;
-        if ((uint8_t)line.at[at + 1] > ' ')
+        if ((uint8_t)line.at[at + 1] > ' ' && line.at[at + 1] != '"' && line.at[at + 1] != delimiter)
             return false;
         any |= line.at[at + 1] == ' ';
     }

@@ -7,7 +7,7 @@ typedef enum {
     POINT_DECIMAL, /* 1.5 */
     POINT_EITHER,  /* 1.234 */
     POINT_GROUPED, /* 1.234.567 */
-    COMMA_DECIMAL, /* 1,5 and 1.234,5 */
+    COMMA_DECIMAL, /* 1,5 and 1.234,5 and 1 234,5 */
     COMMA_EITHER,  /* 1,234 */
     SHAPE_COUNT
 } NumberShape;
@@ -20,17 +20,31 @@ static size_t count_digits(Text text, size_t at)
     return end - at;
 }
 
+/* A point, a space or a no-break space may separate thousands. */
+static size_t group_mark_size(Text cell, size_t at)
+{
+    static const char *const MARKS[] = {".", " ", "\u00A0", "\u202F"};
+    for (size_t i = 0; i < COUNT_OF(MARKS); i++)
+        if (cell.size - at >= strlen(MARKS[i]) && memcmp(cell.at + at, MARKS[i], strlen(MARKS[i])) == 0)
+            return strlen(MARKS[i]);
+    return 0;
+}
+
 static NumberShape number_shape(Text cell)
 {
     size_t at = cell.size && cell.at[0] == '-', leading = count_digits(cell, at), groups = 0;
     if (!leading || (leading > 1 && cell.at[at] == '0'))
         return NOT_A_NUMBER;
     bool may_group = leading <= 3 && cell.at[at] != '0';
-    for (at += leading; may_group && at < cell.size && cell.at[at] == '.' && count_digits(cell, at + 1) == 3;
-         at += 4)
+    bool spaced = false;
+    at += leading;
+    for (size_t mark; may_group && (mark = group_mark_size(cell, at)) && count_digits(cell, at + mark) == 3;
+         at += mark + 3) {
+        spaced |= cell.at[at] != '.';
         groups++;
+    }
     if (at == cell.size)
-        return groups == 0 ? NOT_A_NUMBER : groups == 1 ? POINT_EITHER : POINT_GROUPED;
+        return groups == 0 || spaced ? NOT_A_NUMBER : groups == 1 ? POINT_EITHER : POINT_GROUPED;
     size_t fraction = count_digits(cell, at + 1);
     if (!fraction || at + 1 + fraction != cell.size)
         return NOT_A_NUMBER;
@@ -105,7 +119,7 @@ Label csv_cell_value(CsvNumbers *numbers, Text cell)
     NumberShape shape = numbers->decimal_comma ? number_shape(cell) : NOT_A_NUMBER;
     if (shape != NOT_A_NUMBER && shape != POINT_DECIMAL && shape != POINT_GROUPED) {
         for (size_t at = 0; at < cell.size; at++)
-            if (cell.at[at] != '.')
+            if (strchr("-,0123456789", cell.at[at]))
                 buffer_add_char(scratch, cell.at[at] == ',' ? '.' : cell.at[at]);
         cell = buffer_text(scratch);
     }

@@ -19,7 +19,7 @@ static size_t json_offset(const Json *json)
 
 static int add_scalar(Json *json, Label value)
 {
-    tree_add(&json->builder, tree_scalar(json->builder.graph, value));
+    tree_add_scalar(&json->builder, value);
     return true;
 }
 
@@ -170,7 +170,7 @@ NodeId json_read(Reader *reader)
     start(&json, reader);
     parse_piece(&json, 0, reader->text.size);
     finish(&json);
-    return json.builder.edges.at[0].target;
+    return tree_close_unwrapped(&json.builder);
 }
 
 /* Whether the first document is spread over lines, as jq prints them. */

@@ -191,6 +191,9 @@ static SerdStatus on_statement(void *context, SerdStatementFlags flags, const Se
 {
     (void)flags, (void)named_graph;
     Rdf *rdf = context;
+    /* The object is looked up last, so the table has time to arrive from memory. */
+    if (object->type != SERD_CURIE)
+        labels_expect(&rdf->reader->graph->labels, label_string(node_text(object)));
     NodeId source = subject_node(rdf, subject);
     LabelId label = graph_intern(rdf->reader->graph, label_symbol(expand(rdf, predicate)));
     NodeId target = object->type == SERD_LITERAL ? literal_node(rdf, node_text(object), type, language)

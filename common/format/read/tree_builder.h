@@ -8,12 +8,25 @@ typedef struct {
     LabelId key; /* for the next value; NO_ID in an array */
 } TreeFrame;
 
+/* A scalar that waits for the label table, so that several lookups are fetched from memory together. */
+typedef struct {
+    Label label;
+    uint64_t expected;
+    uint32_t edge;
+} WaitingScalar;
+
+enum { WAITING_SCALARS = 16, WAITING_BYTES = 4096, KEY_GUESSES = 256 };
+
 /* Set `arena` and `graph`, and zero the rest. */
 typedef struct {
     Arena *arena;
     Graph *graph;
     EdgeList edges;
     VEC(TreeFrame) frames;
+    WaitingScalar waiting[WAITING_SCALARS];
+    uint32_t waiting_count, waiting_size;
+    char waiting_text[WAITING_BYTES];
+    LabelId last_key, next_keys[KEY_GUESSES]; /* the key that last followed each key */
 } TreeBuilder;
 
 static inline void tree_open_record(TreeBuilder *builder)
@@ -26,9 +39,11 @@ static inline void tree_open_array(TreeBuilder *builder)
     vec_push(builder->arena, &builder->frames, (TreeFrame){builder->edges.count, NO_ID});
 }
 
-static inline void tree_set_key(TreeBuilder *builder, Text key)
+void tree_set_key(TreeBuilder *builder, Text key);
+
+static inline void tree_set_known_key(TreeBuilder *builder, LabelId key)
 {
-    vec_last(&builder->frames).key = graph_intern(builder->graph, label_symbol(key));
+    vec_last(&builder->frames).key = key;
 }
 
 static inline void tree_add_edge(TreeBuilder *builder, LabelId label, NodeId target)
@@ -50,17 +65,11 @@ static inline NodeId tree_scalar(Graph *graph, Label value)
     return graph_leaf(graph, graph_intern(graph, value));
 }
 
+/* tree_add() of the scalar, and faster. */
+void tree_add_scalar(TreeBuilder *builder, Label value);
+
 /* Ends the innermost record or array, and returns it. */
-static inline NodeId tree_close(TreeBuilder *builder)
-{
-    TreeFrame frame = vec_pop(&builder->frames);
-    uint32_t count = builder->edges.count - frame.first_edge;
-    builder->edges.count = frame.first_edge;
-    if (count == 0)
-        return frame.key == NO_ID ? graph_array(builder->graph, NULL, 0) : EMPTY_NODE;
-    const Edge *edges = builder->edges.at + frame.first_edge;
-    if (count == 1 && edges->target == EMPTY_NODE &&
-        label_is_value(graph_label(builder->graph, edges->label)))
-        return graph_leaf(builder->graph, edges->label);
-    return graph_add(builder->graph, edges, count);
-}
+NodeId tree_close(TreeBuilder *builder);
+
+/* Ends the innermost array, and returns its only element if it has just one. */
+NodeId tree_close_unwrapped(TreeBuilder *builder);

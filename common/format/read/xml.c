@@ -97,7 +97,7 @@ static void add_attribute_value(Xml *xml, Text value)
                                                   XML_SUBSTITUTE_REF, 0, 0, 0);
         value = text_of(xml->decoded ? (const char *)xml->decoded : "");
     }
-    tree_add(&xml->builder, tree_scalar(xml->reader->graph, label_string(value)));
+    tree_add_scalar(&xml->builder, label_string(value));
 }
 
 static void start_element(Arena *arena, void *context)

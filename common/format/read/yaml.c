@@ -289,5 +289,5 @@ NodeId yaml_read(Reader *reader)
         else if (yaml.open.count && (event->type == FYET_MAPPING_END || event->type == FYET_SEQUENCE_END))
             on_close(&yaml);
     }
-    return yaml.builder.edges.count == 1 ? yaml.builder.edges.at[0].target : tree_close(&yaml.builder);
+    return tree_close_unwrapped(&yaml.builder);
 }

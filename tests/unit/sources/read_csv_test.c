@@ -43,6 +43,12 @@ static void files_as_people_save_them_read_as_a_clean_one(Arena *arena)
         expect_file(arena, "PRICES.CSV", texts[i], PRICES);
 }
 
+static void decimal_commas_read_as_points_would(Arena *arena)
+{
+    expect_file(arena, "a.csv", "a;b\n1,50;1.234,5\n-0,25;1\u00A0234,5\n08,5;1,2,3\n",
+                "[{a: \"1.50\", b: 1234.5}, {a: -0.25, b: 1234.5}, {a: \"08,5\", b: \"1,2,3\"}]");
+}
+
 static void repeated_and_empty_names_lose_nothing(Arena *arena)
 {
     expect_file(arena, "a.csv", ",a,a,a_2\n1,2,2,3\n", "[{column1: 1, a: 2, a_3: 2, a_2: 3}]");
@@ -92,6 +98,7 @@ int main(void)
         arena_test(a_cell_is_a_number_only_if_it_prints_back),
         arena_test(quotes_and_line_breaks_are_kept),
         arena_test(files_as_people_save_them_read_as_a_clean_one),
+        arena_test(decimal_commas_read_as_points_would),
         arena_test(repeated_and_empty_names_lose_nothing),
         arena_test(a_guess_is_reported),
         arena_test(an_ambiguous_file_names_the_option_that_settles_it),
