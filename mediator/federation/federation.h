@@ -102,7 +102,7 @@ typedef VEC(SiteStatus) SiteStatuses;
 SiteStatuses federation_sites(Arena *arena, Federation *federation);
 
 /* Waits. Returns once the site is linked; repeating it is harmless. `force` takes the agent from another
- * federation, or gives a known name another address. */
+ * federation, or gives a known name to another agent. */
 void federation_add_site(Arena *arena, Federation *federation, const char *name, const Endpoint *endpoint,
                          bool force, Stats *stats);
 

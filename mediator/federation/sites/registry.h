@@ -1,0 +1,26 @@
+/* The sites that belong to the federation, and their names, on disk:
+ *
+ *     site/NAME         a StoredSite
+ *     names/SLOT/N      a Listing: the first is whole, and the others are what changed
+ *
+ * All but registry_restore() belong in the link turn.
+ */
+#pragma once
+
+#include "mediator/federation/round.h"
+
+void registry_restore(Arena *arena, Federation *federation);
+
+/* A store that refuses is logged and tried again later, since the federation can go on without it. */
+void registry_store_listing(Arena *arena, Federation *federation, uint32_t slot,
+                            const Wire__Listing *listing);
+
+/* The version to ask for changes since. It is none when the store should have a whole listing again. */
+SiteVersion registry_known_version(const Federation *federation, uint32_t slot);
+
+/* Fails if a site that is joining is the same agent as another. */
+void registry_check_distinct(Arena *arena, Federation *federation, uint32_t slot);
+
+/* A site that was joining becomes a member for good, or leaves no trace. */
+void registry_finish_joining(Arena *arena, Federation *federation);
+void registry_abandon_joining(Federation *federation);
