@@ -68,7 +68,7 @@ static Text target_name(const Reader *reader, Text reference, Buffer *name, Buff
     Text file = {reference.at, mark ? (size_t)(mark - reference.at) : reference.size};
     scratch->size = 0;
     address_add_decoded(scratch, file);
-    address_resolve(name, text_of(reader->name), address_origin_size(file) ? file : buffer_text(scratch));
+    reference_resolve(name, text_of(reader->name), address_origin_size(file) ? file : buffer_text(scratch));
     if (reference.size - file.size > 1)
         address_add_decoded(name, (Text){reference.at + file.size, reference.size - file.size});
     return buffer_text(name);

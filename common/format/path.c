@@ -127,7 +127,7 @@ static bool names_folder(Text path)
     return last.size == 0 || text_is(last, ".") || text_is(last, "..");
 }
 
-void address_resolve(Buffer *out, Text base, Text reference)
+void reference_resolve(Buffer *out, Text base, Text reference)
 {
     out->size = 0;
     Text path = before_query(reference);

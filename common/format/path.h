@@ -25,7 +25,7 @@ size_t address_origin_size(Text address);
 
 /* Replaces the buffer's contents with the address that `reference`, which has no fragment, stands for in the
  * file at `base`. `base` is a URL or a relative path. */
-void address_resolve(Buffer *out, Text base, Text reference);
+void reference_resolve(Buffer *out, Text base, Text reference);
 
 /* Adds the text with each %XX turned into its byte, unless that would not be UTF-8. */
 void address_add_decoded(Buffer *out, Text text);

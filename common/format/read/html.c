@@ -125,7 +125,7 @@ static Text resolve(Page *page, Text href)
         buffer_format(&page->scratch, "/%s", page->site);
     address_add_decoded(&page->scratch, href);
     Buffer *address = &page->address;
-    address_resolve(address, page->base, buffer_text(&page->scratch));
+    reference_resolve(address, page->base, buffer_text(&page->scratch));
     if (is_local && (address->size == 0 || address->at[address->size - 1] == '/'))
         buffer_add_string(address, "index.html");
     return buffer_text(address);

@@ -55,7 +55,7 @@ static Text expand(Rdf *rdf, const SerdNode *node)
     size_t size = mark ? (size_t)(mark - reference.at) : reference.size;
     Text base = node_text(serd_env_get_base_uri(rdf->names, NULL));
     base.size = strcspn(base.at, "#");
-    address_resolve(&rdf->spelt, base, (Text){reference.at, size});
+    reference_resolve(&rdf->spelt, base, (Text){reference.at, size});
     buffer_add(&rdf->spelt, reference.at + size, reference.size - size);
     return buffer_text(&rdf->spelt);
 }
