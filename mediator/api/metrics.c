@@ -67,15 +67,21 @@ static void single(Exposition *out, const char *name, const char *type, const ch
     buffer_format(&out->text, "%s %.15g\n", name, value);
 }
 
-static void open_labels(Exposition *out, const char *label, const char *text)
+static void add_label(Exposition *out, const char *label, const char *text)
 {
-    buffer_format(&out->text, "%s{%s=\"", out->name, label);
+    buffer_format(&out->text, "%s=\"", label);
     for (; *text; text++) {
         if (*text == '"' || *text == '\\' || *text == '\n')
             buffer_add_char(&out->text, '\\');
         buffer_add_char(&out->text, *text == '\n' ? 'n' : *text);
     }
     buffer_add_char(&out->text, '"');
+}
+
+static void open_labels(Exposition *out, const char *label, const char *text)
+{
+    buffer_format(&out->text, "%s{", out->name);
+    add_label(out, label, text);
 }
 
 static void sample(Exposition *out, const char *label, const char *text, double value)
@@ -179,8 +185,8 @@ static void expose_views(Exposition *out, ViewStatuses views)
         const ViewStatus *view = &views.at[i];
         for (uint32_t site = 0; site < view->stale_sites.count; site++) {
             open_labels(out, "view", view->name);
-            buffer_add_string(&out->text, ",site=");
-            buffer_add_quoted(&out->text, text_of(view->stale_sites.at[site]));
+            buffer_add_char(&out->text, ',');
+            add_label(out, "site", view->stale_sites.at[site]);
             buffer_format(&out->text, "} %.15g\n", view->stale_since);
         }
     }

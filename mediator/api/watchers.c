@@ -12,6 +12,7 @@ typedef struct Watcher {
     Watchers *all;
     LIST_ENTRY(Watcher) in_all;
     char view[NAME_SIZE];
+    bool view_dropped; /* then its name may already be another view's */
     Token caller;
     struct evhttp_request *request;
     Connection *connection;
@@ -78,7 +79,10 @@ static void unsubscribe(Watchers *all, const char *view)
 
 static void forget(Watcher *watcher)
 {
-    unsubscribe(watcher->all, watcher->view);
+    if (watcher->view_dropped)
+        atomic_fetch_sub(&watcher->all->count, 1);
+    else
+        unsubscribe(watcher->all, watcher->view);
     LIST_REMOVE(watcher, in_all);
     free(watcher);
 }
@@ -130,6 +134,7 @@ static void cut_off(Watcher *watcher)
 
 static void send_event(Watcher *watcher, struct evbuffer *bytes, bool last)
 {
+    watcher->view_dropped = last;
     if (connection_unsent_bytes(watcher->connection) > watcher->all->limits.backlog_bytes) {
         cut_off(watcher);
         return;

@@ -29,7 +29,7 @@ function branchesOf(paths) {
 
 /** @param {Branch} branch */
 function isField(branch) {
-  return branch.sample !== "" && !branch.step.startsWith("[");
+  return branch.kinds.some(kind => ["string", "number", "boolean"].includes(kind)) && !branch.step.startsWith("[");
 }
 
 /** @param {Branch} branch */
@@ -98,9 +98,10 @@ export async function explore(runExample) {
   let branches = [];
   let remark = "";
   try {
-    const {paths, truncated} = await call("GET", "v1/describe");
+    const {paths, truncated, missing_sites: missing} = await call("GET", "v1/describe");
     branches = branchesOf(paths);
     remark = truncated ? "Deeper and rarer paths are left out." : paths.length ? "" : "There is no data yet.";
+    if (missing.length) remark = `Without ${missing.join(", ")}, which did not answer.`;
   } catch (error) {
     remark = problemOf(error).detail;
   }
