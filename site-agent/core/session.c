@@ -98,8 +98,9 @@ void session_end(Site *site, Session *session, bool keep)
     pthread_mutex_lock(&site->mutex);
     session->busy = false;
     session->sequence++;
-    if (!keep || session->cancelled)
-        cancel(site, find(site, session->id), &dropped);
+    Session **link = !keep || session->cancelled ? find(site, session->id) : NULL;
+    if (link && *link)
+        cancel(site, link, &dropped);
     unlock_and_free(site, dropped);
 }
 
