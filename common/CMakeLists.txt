@@ -1,4 +1,4 @@
-unql_library(unql_common base describe graph lang eval split split/* format format/* store)
+unql_library(unql_common base describe graph lang eval eval/compile split split/* format format/* store)
 target_include_directories(unql_common PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR})
 unql_use(unql_common libxxhash libpcre2-8 libutf8proc lmdb)
 unql_use(unql_common yajl serd-0 libxml-2.0 gumbo libfyaml zlib libzstd sqlite3 libpq)

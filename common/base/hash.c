@@ -75,6 +75,17 @@ bool id_map_add(Arena *arena, IdMap *map, uint64_t key)
     return true;
 }
 
+void id_map_clear(IdMap *map)
+{
+    /* An entry lies in the run of slots that starts at its hash. */
+    uint32_t mask = map->index.capacity - 1;
+    for (uint32_t i = 0; i < map->entries.count; i++)
+        for (uint32_t at = (uint32_t)hash_mix(0, map->entries.at[i].key);
+             map->index.slots[at & mask].id_plus_one; at++)
+            map->index.slots[at & mask].id_plus_one = 0;
+    map->index.count = map->entries.count = 0;
+}
+
 void id_map_release(Arena *arena, IdMap *map)
 {
     hash_release(arena, &map->index);

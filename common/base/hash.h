@@ -81,4 +81,7 @@ uint32_t *id_map_slot(Arena *arena, IdMap *map, uint64_t key);
 
 /* Uses the map as a set. Returns whether the key is new. */
 bool id_map_add(Arena *arena, IdMap *map, uint64_t key);
+
+/* Empties the map and keeps its memory, in time that follows its entries and not its capacity. */
+void id_map_clear(IdMap *map);
 void id_map_release(Arena *arena, IdMap *map);

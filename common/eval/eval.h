@@ -6,6 +6,13 @@
 #include "graph/database.h"
 #include "lang/query.h"
 
+enum {
+    MAX_BUILT_EDGES = 1 << 27,      /* in all the trees that one query builds */
+    MAX_BUILT_TEXT_BYTES = 1 << 30, /* in all the strings that it builds */
+    MAX_SUBLIST_ELEMENTS = 1 << 25, /* in one result of `sublists` */
+    MAX_EVAL_STACK_BYTES = 2 << 20  /* of the calling thread's stack */
+};
+
 typedef struct {
     Database *database; /* finished; the answer is built in its graph */
 

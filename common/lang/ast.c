@@ -53,3 +53,10 @@ bool syntax_binds(const Syntax *node)
             return true;
     return node->kind == PATTERN_BIND || node->kind == PATH_BIND;
 }
+
+const Syntax *syntax_under_lets(const Syntax *expr)
+{
+    while (expr->kind == EXPR_LET || expr->kind == EXPR_SFUN)
+        expr = vec_last(&expr->parts);
+    return expr;
+}

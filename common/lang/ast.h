@@ -167,3 +167,6 @@ bool path_is_step(const Syntax *path);
 
 /* Whether a pattern or path holds a PATTERN_BIND or PATH_BIND. */
 bool syntax_binds(const Syntax *node);
+
+/* The expression that gives the value, past any `let` around it. */
+const Syntax *syntax_under_lets(const Syntax *expr);
