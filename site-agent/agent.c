@@ -25,6 +25,8 @@ static void tune_process(Arena *arena, const Settings *settings)
     signal(SIGXFSZ, SIG_IGN);
     uv_disable_stdio_inheritance();
     setenv("UV_THREADPOOL_SIZE", text_format(arena, "%u", settings->workers), 1);
+    /* Huge pages for the parser's process, which inherits this; glibc reads it only at the start. */
+    setenv("GLIBC_TUNABLES", "glibc.malloc.hugetlb=1", 0);
 
     /* Queries reuse one warm heap, in place of mapping and faulting in fresh pages. The server trims it. */
     mallopt(M_ARENA_MAX, 1);

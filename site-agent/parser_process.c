@@ -1,6 +1,7 @@
 #include "site-agent/parser_process.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -174,6 +175,10 @@ int parser_main(const Settings *settings, int output)
     prctl(PR_SET_NAME, "unql-agent-load");
     signal(SIGHUP, SIG_IGN);
     limit_memory(settings->load_memory);
+    /* Growing in large steps lets the heap have huge pages, which saves most of a load's page faults. */
+    mallopt(M_TOP_PAD, 16 << 20);
+    mallopt(M_MMAP_THRESHOLD, 8 << 20);
+    mallopt(M_TRIM_THRESHOLD, 128 << 20);
 
     Error error;
     error_set(&error, ERROR_LIMIT, "out of memory");

@@ -55,7 +55,7 @@ Responder *responder_new(Arena *arena, const ResponderOptions *options)
     responder->options = *options;
     memcpy(responder->key, options->key, sizeof responder->key);
     responder->compressor = compressor_new(arena);
-    responder->sessions = arena_alloc(arena, MAX_SESSIONS * sizeof(Session));
+    responder->sessions = arena_alloc(arena, MAX_WIRE_SESSIONS * sizeof(Session));
     pthread_mutex_init(&responder->lock, NULL);
     arena_defer(arena, responder_free, responder);
     return responder;
@@ -72,9 +72,9 @@ static Session *find_session(Responder *responder, uint32_t connection)
 static Session *start_session(Responder *responder, uint32_t connection)
 {
     Session *session = find_session(responder, connection);
-    if (!session && responder->session_count == MAX_SESSIONS) {
+    if (!session && responder->session_count == MAX_WIRE_SESSIONS) {
         session = responder->sessions;
-        for (size_t i = 1; i < MAX_SESSIONS; i++)
+        for (size_t i = 1; i < MAX_WIRE_SESSIONS; i++)
             if (responder->sessions[i].used_at < session->used_at)
                 session = &responder->sessions[i];
     }

@@ -4,8 +4,8 @@
 #include "base/log.h"
 #include "proto/wire/frame.h"
 
-/* Past MAX_SESSIONS the least recently used one is forgotten, and its mediator greets again. */
-enum { MAX_SESSIONS = 1024, PAGE_PATIENCE_SECONDS = 60 };
+/* Past MAX_WIRE_SESSIONS the least recently used one is forgotten, and its mediator greets again. */
+enum { MAX_WIRE_SESSIONS = 1024, PAGE_PATIENCE_SECONDS = 60 };
 
 /* Where a frame came from, and so where its answer goes. */
 typedef struct {

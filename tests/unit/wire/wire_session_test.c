@@ -175,7 +175,7 @@ static void the_oldest_session_makes_room(Arena *arena)
     Pair *pair = pair_new(arena);
     begin(pair, text_of("x"));
     step(pair);
-    for (uint32_t other = 0; other < MAX_SESSIONS; other++)
+    for (uint32_t other = 0; other < MAX_WIRE_SESSIONS; other++)
         deliver(pair, 2 + other, pair->asked);
     assert_int_equal(step(pair), CONVERSATION_FORGOTTEN);
 }
