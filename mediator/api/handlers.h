@@ -7,6 +7,7 @@
 /* queries.c */
 void handle_query(Arena *arena, Exchange *exchange);
 void handle_explain(Arena *arena, Exchange *exchange);
+void handle_describe(Arena *arena, Exchange *exchange);
 void handle_list_queries(Arena *arena, Exchange *exchange);
 void handle_cancel_query(Arena *arena, Exchange *exchange);
 

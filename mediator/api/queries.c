@@ -135,6 +135,14 @@ void handle_query(Arena *arena, Exchange *exchange)
                    result->body);
 }
 
+void handle_describe(Arena *arena, Exchange *exchange)
+{
+    Description description = federation_describe(arena, exchange->mediator->federation);
+    Buffer body = {.arena = arena};
+    description_write_json(&description, &body);
+    exchange_reply(arena, exchange, "application/json", buffer_text(&body));
+}
+
 void handle_explain(Arena *arena, Exchange *exchange)
 {
     QueryRun *run = read_query(arena, exchange);

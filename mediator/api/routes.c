@@ -13,6 +13,7 @@ const Route ROUTES[] = {
      .is_query = true},
     {"POST", "/v1/explain", ROLE_READER, ON_QUERY_WORKER, .handle = handle_explain, .fields = QUERY_FIELDS,
      .is_query = true},
+    {"GET", "/v1/describe", ROLE_READER, ON_QUERY_WORKER, .handle = handle_describe},
     {"GET", "/v1/queries", ROLE_READER, ON_LOOP, .handle = handle_list_queries, .while_draining = true},
     {"DELETE", "/v1/queries/{name}", ROLE_READER, ON_LOOP, .handle = handle_cancel_query,
      .while_draining = true},

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "base/log.h"
+#include "describe/description.h"
 #include "eval/eval.h"
 #include "format/write.h"
 #include "proto/transport.h"
@@ -168,6 +169,9 @@ typedef struct {
 } Explanation;
 
 Explanation federation_explain(Arena *arena, Federation *federation, const QueryRequest *request);
+
+/* Waits. The label paths that occur, over the sites that answer. */
+Description federation_describe(Arena *arena, Federation *federation);
 
 /* ---- Updates */
 

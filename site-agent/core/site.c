@@ -114,6 +114,8 @@ static void handle(Arena *arena, void *context)
         handling->packed = site_run_step(arena, site, request->step);
     else if (request->body_case == WIRE__REQUEST__BODY_SPELL)
         site_spell_names(arena, site, request->spell, &handling->reply);
+    else if (request->body_case == WIRE__REQUEST__BODY_DESCRIBE)
+        site_describe(arena, site, request->describe, &handling->reply);
     else
         run_in_turn(arena, &site->changing, change_site, handling);
     if (!handling->packed.at)

@@ -80,5 +80,8 @@ void site_spell_names(Arena *arena, Site *site, const Wire__Spell *spell, Wire__
 void site_apply_update(Arena *arena, Site *site, const Wire__Update *update);
 void generation_replay_log(Arena *arena, Generation *generation, Store *store);
 
+/* describe.c */
+void site_describe(Arena *arena, Site *site, const Wire__Describe *request, Wire__Reply *reply);
+
 /* step.c: the whole packed reply, since what it holds is gone once the step is over. */
 Text site_run_step(Arena *arena, Site *site, const Wire__Step *step);
