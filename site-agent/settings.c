@@ -39,22 +39,12 @@ static Strings spell_again(Arena *arena, const CommandLine *line)
     return words;
 }
 
-static bool is_source_key(const char *key)
-{
-    for (const Option *option = SOURCE_OPTIONS.options; option->name; option++)
-        if (strcmp(option->name, key) == 0)
-            return true;
-    return strcmp(key, "path") == 0;
-}
-
 static void configure(Arena *arena, CommandLine *line, const Config *entry)
 {
     for (uint32_t i = 0; entry && i < entry->items.count; i++) {
         const Config *item = entry->items.at[i];
         if (strcmp(item->key, "sources") == 0)
             continue;
-        if (is_source_key(item->key))
-            config_fail(arena, item, "`%s` belongs in an entry of `sources`", item->key);
         daemon_configure(arena, line, item);
     }
 }

@@ -124,9 +124,9 @@ static const char *common_root(Arena *arena, Sources sources, SourceScope scope)
     return root ? root : ".";
 }
 
-static void add_operand(Arena *arena, Sources *sources, const char *operand)
+static void add_operand(Arena *arena, Sources *sources, const char *operand, SourceScope scope)
 {
-    const char *file = federation_file(arena, operand);
+    const char *file = scope == SOURCES_OF_FEDERATION ? federation_file(arena, operand) : NULL;
     SiteEntries sites = file ? configured_sites(arena, file) : (SiteEntries){0};
     for (uint32_t i = 0; i < sites.count; i++)
         for (uint32_t j = 0; j < sites.at[i].sources.count; j++)
@@ -140,7 +140,7 @@ Sources sources_from_operands(Arena *arena, const char *const *operands, size_t 
 {
     Sources sources = {0};
     for (size_t i = 0; i < count; i++)
-        add_operand(arena, &sources, operands[i]);
+        add_operand(arena, &sources, operands[i], scope);
     for (uint32_t i = 0; i < flags.count; i++) {
         bool postgres = strcmp(flags.at[i].name, "postgres") == 0;
         if (postgres || strcmp(flags.at[i].name, "sqlite") == 0)

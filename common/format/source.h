@@ -53,8 +53,9 @@ SourceFlags source_flags(const CommandLine *line);
 /* Whether the sources are one site's or everything. A lone folder is then a site, or holds the sites. */
 typedef enum { SOURCES_OF_SITE, SOURCES_OF_FEDERATION } SourceScope;
 
-/* The sources that the operands and `--postgres` and `--sqlite` name, with the other flags applied to each. A
- * federation.yaml, or a folder that holds one, stands for the sources of all its sites. */
+/* The sources that the operands and `--postgres` and `--sqlite` name, with the other flags applied to each.
+ * For a federation, a federation.yaml, or a folder that holds one, stands for the sources of all its sites.
+ */
 Sources sources_from_operands(Arena *arena, const char *const *operands, size_t count, SourceFlags flags,
                               SourceScope scope);
 

@@ -1,17 +1,10 @@
-/* One page of HTML, through gumbo: `{page: &<url>}`, with its title, its text and each link. */
+/* One page of HTML: `{page: &<url>}`, with its title, its text and each link. */
 #include <ctype.h>
-#include <gumbo.h>
 #include <unistd.h>
 
 #include "format/path.h"
-#include "format/read/reader.h"
+#include "format/read/html_parser.h"
 #include "format/read/tree_builder.h"
-
-/* gumbo searches the open elements at each tag, and may open some of them again at each word. */
-enum { MAX_HTML_DEPTH = 2000, FREE_PARSER_MIB = 64, PARSER_BYTES_PER_BYTE = 150 };
-
-/* Small blocks that gumbo has freed, by size in words. It frees most of what it allocates. */
-enum { POOLED_WORDS = 64 };
 
 typedef struct {
     Reader *reader;
@@ -20,85 +13,7 @@ typedef struct {
     Text base;
     const char *site; /* the folder in which a link that starts with a slash is looked up */
     Buffer title, text, address, scratch;
-    void *freed[POOLED_WORDS];
-    size_t memory_limit;
 } Page;
-
-static void *allocate(void *context, size_t size)
-{
-    Page *page = context;
-    size_t words = size / sizeof(size_t) + 1;
-    void **block = words < POOLED_WORDS ? page->freed[words] : NULL;
-    if (block) {
-        page->freed[words] = *block;
-        return block;
-    }
-    if (arena_used(page->reader->arena) > page->memory_limit)
-        reader_fail_limit(page->reader, 0, "the memory for this page, in bytes for each of its own,",
-                          PARSER_BYTES_PER_BYTE);
-    size_t *header = arena_alloc(page->reader->arena, (words + 1) * sizeof(size_t));
-    *header = words;
-    return header + 1;
-}
-
-static void release(void *context, void *block)
-{
-    Page *page = context;
-    size_t words = block ? ((size_t *)block)[-1] : 0;
-    if (words >= POOLED_WORDS) {
-        arena_release(page->reader->arena, (size_t *)block - 1, (words + 1) * sizeof(size_t));
-    } else if (block) {
-        *(void **)block = page->freed[words];
-        page->freed[words] = block;
-    }
-}
-
-static bool is_among(GumboTag tag, const GumboTag *tags, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        if (tags[i] == tag)
-            return true;
-    return false;
-}
-
-/* Whether the element has no content, or is ended by the next of its kind. */
-static bool needs_no_end_tag(GumboTag tag)
-{
-    static const GumboTag TAGS[] = {
-        GUMBO_TAG_A,     GUMBO_TAG_AREA,  GUMBO_TAG_BASE,   GUMBO_TAG_BR,  GUMBO_TAG_COL,   GUMBO_TAG_DD,
-        GUMBO_TAG_DT,    GUMBO_TAG_EMBED, GUMBO_TAG_HR,     GUMBO_TAG_IMG, GUMBO_TAG_INPUT, GUMBO_TAG_LI,
-        GUMBO_TAG_LINK,  GUMBO_TAG_META,  GUMBO_TAG_OPTION, GUMBO_TAG_P,   GUMBO_TAG_PARAM, GUMBO_TAG_SOURCE,
-        GUMBO_TAG_TBODY, GUMBO_TAG_TD,    GUMBO_TAG_TH,     GUMBO_TAG_TR,  GUMBO_TAG_TRACK, GUMBO_TAG_WBR};
-    return is_among(tag, TAGS, COUNT_OF(TAGS));
-}
-
-/* Estimates the depth from the tags alone, because gumbo cannot be stopped once it has begun. */
-static void check_depth(const Reader *reader)
-{
-    GumboTag open[MAX_HTML_DEPTH];
-    size_t depth = 0, open_of_kind[GUMBO_TAG_LAST + 1] = {0};
-    for (const char *at = reader->text.at; (at = strchr(at, '<')); at++) {
-        const char *name = at + 1 + (at[1] == '/'), *end = name + strcspn(name, "<>");
-        size_t length = strcspn(name, "<> \t\r\n/");
-        if (!isalpha((uint8_t)name[0]) || *end != '>')
-            continue;
-        GumboTag tag = gumbo_tagn_enum(name, length);
-        /* Only in SVG and MathML does a slash end an element. */
-        bool is_foreign = tag == GUMBO_TAG_SVG || open_of_kind[GUMBO_TAG_SVG] || open_of_kind[GUMBO_TAG_MATH];
-        if (at[1] == '/' && open_of_kind[tag]) {
-            do
-                open_of_kind[open[--depth]]--;
-            while (open[depth] != tag);
-        } else if (tag == GUMBO_TAG_SCRIPT && at[1] != '/' && !is_foreign) {
-            if (!(at = strcasestr(at, "</script")))
-                return;
-        } else if (at[1] != '/' && !needs_no_end_tag(tag) && !(is_foreign && end[-1] == '/')) {
-            if (depth == MAX_HTML_DEPTH)
-                reader_fail_limit(reader, at - reader->text.at, "the depth of nesting", MAX_HTML_DEPTH);
-            open_of_kind[open[depth++] = tag]++;
-        }
-    }
-}
 
 /* The outermost folder above the page that has an index.html, or else the first. */
 static const char *site_folder(const Reader *reader)
@@ -197,7 +112,7 @@ static bool separates_words(GumboTag tag)
         GUMBO_TAG_FONT,  GUMBO_TAG_I,    GUMBO_TAG_KBD,    GUMBO_TAG_MARK, GUMBO_TAG_Q,    GUMBO_TAG_S,
         GUMBO_TAG_SMALL, GUMBO_TAG_SPAN, GUMBO_TAG_STRONG, GUMBO_TAG_SUB,  GUMBO_TAG_SUP,  GUMBO_TAG_TIME,
         GUMBO_TAG_TT,    GUMBO_TAG_U,    GUMBO_TAG_VAR,    GUMBO_TAG_WBR};
-    return !is_among(tag, INLINE, COUNT_OF(INLINE));
+    return !html_tag_is_among(tag, INLINE, COUNT_OF(INLINE));
 }
 
 static void read_text(Page *page, const GumboNode *node)
@@ -259,19 +174,11 @@ static void name_page(Page *page)
 NodeId html_read(Reader *reader)
 {
     Arena *arena = reader->arena;
-    check_depth(reader);
+    const GumboNode *root = html_parse(reader);
     Page page = {.reader = reader, .database = reader->load->database, .site = site_folder(reader)};
     page.title.arena = page.text.arena = page.address.arena = page.scratch.arena = arena;
-    page.memory_limit =
-        arena_used(arena) + ((size_t)FREE_PARSER_MIB << 20) + PARSER_BYTES_PER_BYTE * reader->text.size;
-    GumboOptions options = kGumboDefaultOptions;
-    options.allocator = allocate;
-    options.deallocator = release;
-    options.userdata = &page;
-    options.max_errors = 0;
-    const GumboOutput *output = gumbo_parse_with_options(&options, reader->text.at, reader->text.size);
     name_page(&page);
-    walk(&page, output->root);
+    walk(&page, root);
     add_field(&page, "title", buffer_text(&page.title));
     add_field(&page, "text", buffer_text(&page.text));
     return EMPTY_NODE;

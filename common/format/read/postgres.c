@@ -77,20 +77,31 @@ typedef struct {
 static const char *option_value(const PQconninfoOption *options, const char *keyword)
 {
     for (; options && options->keyword; options++)
-        if (strcmp(options->keyword, keyword) == 0)
+        if (strcmp(options->keyword, keyword) == 0 && options->val)
             return options->val;
-    return NULL;
+    return "";
+}
+
+/* A password with an unescaped @ or / spills into a URL's other parts, which messages would show. */
+static bool is_garbled(const char *connection, const PQconninfoOption *options)
+{
+    static const char *const PARTS[] = {"host", "port", "dbname"};
+    if (!options)
+        return strpbrk(connection, "=:") != NULL; /* else it is a database's name */
+    for (size_t i = 0; strstr(connection, "://") && i < COUNT_OF(PARTS); i++)
+        if (strchr(option_value(options, PARTS[i]), '@'))
+            return true;
+    return false;
 }
 
 const char *postgres_title(Arena *arena, const char *connection)
 {
     PQconninfoOption *options = PQconninfoParse(connection, NULL);
-    const char *name = option_value(options, "dbname"), *host = option_value(options, "host");
-    /* An unescaped @ in a URL's password leaves the rest of it in the host. */
-    bool garbled = (host && strchr(host, '@')) || (name && strchr(name, '@'));
+    const PQconninfoOption *shown = is_garbled(connection, options) ? NULL : options;
+    const char *name = option_value(shown, "dbname"), *host = option_value(shown, "host");
     char title[200];
-    snprintf(title, sizeof title, "PostgreSQL database%s%s%s%s", name && !garbled ? " " : "",
-             name && !garbled ? name : "", host && !garbled ? " on " : "", host && !garbled ? host : "");
+    snprintf(title, sizeof title, "PostgreSQL database%s%s%s%s", *name ? " " : "", name, *host ? " on " : "",
+             host);
     PQconninfoFree(options);
     return text_copy(arena, text_of(title)).at;
 }
@@ -98,16 +109,10 @@ const char *postgres_title(Arena *arena, const char *connection)
 /* libpq's own complaint would quote the string, password and all. */
 static void check_connection_string(Arena *arena, const char *connection)
 {
-    if (!strpbrk(connection, "=:"))
-        return; /* a database's name */
     PQconninfoOption *options = PQconninfoParse(connection, NULL);
-    const char *const parts[] = {option_value(options, "host"), option_value(options, "port"),
-                                 option_value(options, "dbname")};
-    bool valid = options != NULL, is_url = strstr(connection, "://") != NULL;
-    for (size_t i = 0; i < COUNT_OF(parts); i++)
-        valid &= !is_url || !parts[i] || !parts[i][0] || !strchr(parts[i] + 1, '@');
+    bool garbled = is_garbled(connection, options);
     PQconninfoFree(options);
-    if (!valid)
+    if (garbled)
         fail(arena, ERROR_USAGE,
              "the connection string is malformed; write \"host=… dbname=… user=…\", or a "
              "postgresql:// URL with special characters escaped as %%XX");

@@ -9,13 +9,13 @@
 /* Entities may add this many bytes, and ten times the file's size. */
 enum { FREE_ENTITY_BYTES = 10000000, ENTITY_USE_BYTES = 20, PIECE = 1 << 16 };
 
-/* libxml2 compares each attribute of an element with every other. */
-enum { MAX_ATTRIBUTES = 10000 };
+/* libxml2 compares each attribute of an element with every other, and its table of names stops growing. */
+enum { MAX_ATTRIBUTES = 10000, MAX_NAMES = 200000 };
 
 typedef struct {
     const xmlChar *prefix, *name;
     const xmlChar **namespaces, **attributes;
-    int namespace_count, attribute_count;
+    int namespace_count, attribute_count, default_count;
 } StartTag;
 
 typedef struct {
@@ -100,6 +100,14 @@ static void add_attribute_value(Xml *xml, Text value)
     tree_add_scalar(&xml->builder, label_string(value));
 }
 
+static void count_expansion(Xml *xml, size_t size)
+{
+    xml->entity_bytes += ENTITY_USE_BYTES + size;
+    if (xml->entity_bytes > FREE_ENTITY_BYTES + 10 * xml->reader->text.size)
+        reader_fail_limit(xml->reader, xml_offset(xml), "what entities and defaults add, in bytes,",
+                          FREE_ENTITY_BYTES);
+}
+
 static void start_element(Arena *arena, void *context)
 {
     (void)arena;
@@ -107,6 +115,8 @@ static void start_element(Arena *arena, void *context)
     StartTag tag = xml->tag;
     if (xml->builder.frames.count > MAX_DATA_DEPTH)
         reader_fail_limit(xml->reader, xml_offset(xml), "the depth of nesting", MAX_DATA_DEPTH);
+    if (xmlDictSize(xml->parser->dict) > MAX_NAMES)
+        reader_fail_limit(xml->reader, xml_offset(xml), "the number of different names", MAX_NAMES);
     end_text(xml);
     set_key(xml, "", tag.prefix, tag.name);
     tree_open_record(&xml->builder);
@@ -116,6 +126,8 @@ static void start_element(Arena *arena, void *context)
     }
     /* Each attribute is its name, prefix and namespace, and the two ends of its value. */
     for (const xmlChar **parts = tag.attributes; tag.attribute_count-- > 0; parts += 5) {
+        if (tag.attribute_count < tag.default_count)
+            count_expansion(xml, parts[4] - parts[3]);
         set_key(xml, "@", parts[1], parts[0]);
         add_attribute_value(xml, (Text){(const char *)parts[3], parts[4] - parts[3]});
     }
@@ -144,10 +156,7 @@ static void check_entity(Arena *arena, void *context)
     if (entity->etype != XML_INTERNAL_GENERAL_ENTITY && entity->etype != XML_INTERNAL_PARAMETER_ENTITY)
         reader_fail(xml->reader, xml_offset(xml), "the entity \"%s\" is external, and those are never read",
                     entity->name);
-    xml->entity_bytes += ENTITY_USE_BYTES + entity->length;
-    if (xml->entity_bytes > FREE_ENTITY_BYTES + 10 * xml->reader->text.size)
-        reader_fail_limit(xml->reader, xml_offset(xml), "the expansion of entities, in bytes,",
-                          FREE_ENTITY_BYTES);
+    count_expansion(xml, entity->length);
 }
 
 static Xml *xml_of(void *parser)
@@ -159,8 +168,9 @@ static void on_start(void *parser, const xmlChar *name, const xmlChar *prefix, c
                      int namespace_count, const xmlChar **namespaces, int attribute_count, int defaulted,
                      const xmlChar **attributes)
 {
-    (void)namespace, (void)defaulted;
-    xml_of(parser)->tag = (StartTag){prefix, name, namespaces, attributes, namespace_count, attribute_count};
+    (void)namespace;
+    xml_of(parser)->tag =
+        (StartTag){prefix, name, namespaces, attributes, namespace_count, attribute_count, defaulted};
     run_step(parser, start_element);
 }
 
@@ -206,13 +216,16 @@ static void on_error(void *parser, xmlErrorPtr problem)
     if (!xml || xml->error.code || (problem->level != XML_ERR_FATAL && !loses_text))
         return;
     const char *message = problem->message ? problem->message : "";
-    if (problem->code == XML_ERR_ENTITY_LOOP)
-        message = "an entity refers to itself, or expands past the limit";
+    const char *limit =
+        problem->code == XML_ERR_ENTITY_LOOP   ? "an entity refers to itself, or expands past the limit"
+        : strstr(message, "Huge input lookup") ? "a tag, comment or CDATA section passes the limit of 10 MB"
+                                               : NULL;
+    message = limit ? limit : message;
     if (problem->code == XML_ERR_DOCUMENT_END && xml->builder.frames.count > 1)
         message = "the text ends too soon";
     xml->error =
         reader_error(xml->reader, xml_offset(xml), "bad XML: %.*s", (int)strcspn(message, "\n"), message);
-    if (problem->code == XML_ERR_ENTITY_LOOP)
+    if (limit)
         xml->error.code = ERROR_LIMIT;
 }
 

@@ -34,6 +34,7 @@ static void a_very_deep_page_is_refused(Arena *arena)
 {
     expect_bad_file(arena, "a.html", repeated(arena, "<div>", 100000), 1, "limit");
     expect_bad_file(arena, "a.html", repeated(arena, "<span/>", 100000), 1, "limit");
+    expect_bad_file(arena, "a.html", repeated(arena, "<table><td>", 100000), 1, "limit");
     expect_file(arena, "a.html", repeated(arena, "<p><li><div><br></div><svg><path/></svg>", 3000),
                 "{page: {\"a.html\", title: \"\", text: \"\"}}");
 }
