@@ -1,6 +1,7 @@
 import pytest
 
 from harness import Cluster
+from harness.ring import Ring
 
 
 @pytest.fixture
@@ -23,3 +24,11 @@ def module_cluster(tmp_path_factory):
 def unql(cluster):
     """Runs `unql` in the test's `tmp_path`."""
     return cluster.unql
+
+
+@pytest.fixture
+def ring(cluster):
+    """Three small sites, one of them behind a relay, for tests of faults."""
+    started = Ring(cluster)
+    yield started
+    started.close()
