@@ -19,7 +19,7 @@ from workload import PREFIXES, Rows, rows_of
 PATIENCE_SECONDS = 600
 
 # The large cases measure growth, which the default limits would cut short.
-MEDIATOR_FLAGS: list[str] = []
+MEDIATOR_FLAGS = ["--query-memory", "16G", "--view-memory", "16G", "--admin-memory", "16G"]
 AGENT_FLAGS = ["--writable"]
 
 
