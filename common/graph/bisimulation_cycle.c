@@ -115,7 +115,7 @@ static void add_nearby(Cluster *joint, const Component *component, const IdMap *
             for (uint32_t i = 0; i < edges.count; i++) {
                 uint32_t place = place_in(joint->graph->classes, component, edges.at[i].target);
                 if (place < component->count && id_map_get(shapes, component->shapes[place]) != NO_ID)
-                    cluster_add(joint, edges.at[i].target);
+                    cluster_admit(joint, edges.at[i].target);
             }
         }
 }
@@ -135,11 +135,11 @@ static bool join_component_below(const Cluster *cluster)
 
     Cluster joint = {.arena = cluster->arena, .graph = cluster->graph};
     for (size_t i = 0; i < candidates.count; i++)
-        cluster_add(&joint, classes->all.at[component->first + (uint32_t)candidates.at[i]].node);
+        cluster_admit(&joint, classes->all.at[component->first + (uint32_t)candidates.at[i]].node);
     add_nearby(&joint, component, &shapes, cluster->members.count);
     uint32_t known = joint.members.count;
     for (uint32_t member = 0; member < cluster->members.count; member++)
-        cluster_add(&joint, cluster->members.at[member]);
+        cluster_admit(&joint, cluster->members.at[member]);
     cluster_partition(&joint);
 
     const uint32_t *block_of = joint.partition.block_of;
@@ -253,7 +253,7 @@ void classify_cycle(Graph *graph, const NodeId *nodes, uint32_t count)
 {
     Cluster cluster = {.arena = arena_child(graph->arena), .graph = graph};
     for (uint32_t i = 0; i < count; i++)
-        cluster_add(&cluster, nodes[i]);
+        cluster_admit(&cluster, nodes[i]);
     if (!join_component_below(&cluster)) {
         cluster_partition(&cluster);
         if (cluster.partition.block_count < count) {

@@ -11,7 +11,7 @@ typedef struct {
     uint32_t *trait_start;
 } Colouring;
 
-bool cluster_add(Cluster *cluster, NodeId node)
+bool cluster_admit(Cluster *cluster, NodeId node)
 {
     uint32_t *member = id_map_slot(cluster->arena, &cluster->member_of, node);
     if (*member != NO_ID)

@@ -20,7 +20,7 @@ typedef struct {
 } Cluster;
 
 /* Adds the node unless it is in already. Returns whether it is new. */
-bool cluster_add(Cluster *cluster, NodeId node);
+bool cluster_admit(Cluster *cluster, NodeId node);
 
 /* The member that an edge to `target` links to, or NO_ID for an exit. */
 uint32_t cluster_member(const Cluster *cluster, NodeId target);
