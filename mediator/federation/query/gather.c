@@ -165,17 +165,6 @@ static void route_changes(GatherRun *run, void *unused)
     }
 }
 
-static void release_idle_sessions(Walk *walk)
-{
-    for (uint32_t slot = 0; slot < MAX_SITES; slot++) {
-        Visit *visit = walk->visits[slot];
-        if (visit && visit->session && !visit->has_collected) {
-            member_release(walk->federation, &visit->peer, visit->session);
-            visit->session = 0;
-        }
-    }
-}
-
 void gather(Arena *arena, Walk *walk, Gathering *gathering)
 {
     GatherRun run = {.arena = arena_child(arena),
@@ -200,7 +189,7 @@ void gather(Arena *arena, Walk *walk, Gathering *gathering)
     }
     while (waiting_pairs(&run))
         collect_round(&run, false);
-    release_idle_sessions(walk);
+    walk_release(walk, gathering->for_view);
     walk->published = gathering->roster->published;
     walk->has_run = true;
     arena_free(run.arena);

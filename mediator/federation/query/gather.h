@@ -40,6 +40,9 @@ typedef struct {
 /* Its sessions are released when the arena is freed. */
 Walk *walk_new(Arena *arena, Federation *federation, const Plan *plan);
 
+/* Releases them now; with `idle_only`, just those that have collected nothing. */
+void walk_release(Walk *walk, bool idle_only);
+
 typedef struct {
     Strategy strategy;
     bool no_cache, allow_partial;

@@ -11,12 +11,20 @@ enum { UNTIMED_SESSION_SECONDS = 3600 };
 /* A slow site gets this share of the time that is left, and the rest is kept for an answer without it. */
 #define PATIENCE 0.6
 
-static void release_sessions(void *resource)
+void walk_release(Walk *walk, bool idle_only)
 {
-    Walk *walk = resource;
-    for (uint32_t slot = 0; slot < MAX_SITES; slot++)
-        if (walk->visits[slot] && walk->visits[slot]->session)
-            member_release(walk->federation, &walk->visits[slot]->peer, walk->visits[slot]->session);
+    for (uint32_t slot = 0; slot < MAX_SITES; slot++) {
+        Visit *visit = walk->visits[slot];
+        if (visit && visit->session && !(idle_only && visit->has_collected)) {
+            member_release(walk->federation, &visit->peer, visit->session);
+            visit->session = 0;
+        }
+    }
+}
+
+static void release_sessions(void *walk)
+{
+    walk_release(walk, false);
 }
 
 Walk *walk_new(Arena *arena, Federation *federation, const Plan *plan)

@@ -54,11 +54,11 @@ static bool note_reply(Member *member, const Ask *ask, bool is_heartbeat)
 {
     member->heard_at = clock_now();
     member->last_seen = clock_wall();
+    double drifted = is_heartbeat ? member->best_round_trip * ROUND_TRIP_DRIFT : member->best_round_trip;
+    member->best_round_trip = drifted > 0 && drifted < ask->seconds ? drifted : ask->seconds;
     if (!ask->reply->status)
         return false;
     take_report(member, ask->reply->status);
-    double drifted = is_heartbeat ? member->best_round_trip * ROUND_TRIP_DRIFT : member->best_round_trip;
-    member->best_round_trip = drifted > 0 && drifted < ask->seconds ? drifted : ask->seconds;
     member->round_trip = is_heartbeat || member->round_trip == 0 ? ask->seconds : member->round_trip;
     return set_state(member, SITE_UP, "");
 }

@@ -17,7 +17,7 @@ static double doubt_since(const Federation *federation, const Member *member, co
         return member->last_seen > 0 ? member->last_seen : member->changed_at;
     if (blamed)
         return view->failed_at;
-    if (behind && (reads || !content->is_restored))
+    if (behind && (!content->is_restored || (reads && !view->error.code)))
         return member->changed_at;
     return member->state != SITE_DOWN && member_has_news(federation, member) ? member->last_seen : 0;
 }

@@ -136,8 +136,10 @@ static void refresh(Arena *arena, void *context)
     ViewContent *content = upkeep->content = upkeep->view->content;
     bool wasteful = content->has_garbage && content->bytes > 2 * content->first_bytes + TOLERATED_GARBAGE;
     Error error;
-    if (content->walk && !wasteful && !arena_try(arena, follow_changes, upkeep, &error))
+    if (content->walk && !wasteful && !arena_try(arena, follow_changes, upkeep, &error)) {
+        walk_release(content->walk, false);
         content->walk = NULL;
+    }
     if (!content->walk || wasteful) {
         upkeep->content = view_gather(arena, upkeep->federation, upkeep->view->query, upkeep->meter);
         shared_write(arena, &upkeep->federation->views, swap_content, upkeep);
