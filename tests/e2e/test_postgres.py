@@ -37,7 +37,8 @@ def postgres(module_cluster):
 
 
 def test_columns_have_their_documented_forms(unql, postgres):
-    result = unql("eval", "db.t[0]", "--postgres", postgres.connection, "--tables", 'other.odd"; --', "--as=t")
+    table = 'other.odd"; --'
+    result = unql("eval", "db.t[0]", "--postgres", postgres.connection, "--tables", table, "--as=t")
     assert result.json == {
         "a b": 12.5, "long": "0.12345678901234567891", "f": 0.1, "nan": "NaN", "yes": True,
         "day": "2024-01-02", "at": "2024-01-02T03:00:00+00:00", "bytes": "\\x00ff", "doc": {"k": [1]},

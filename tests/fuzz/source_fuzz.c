@@ -37,6 +37,12 @@ static void read_input(Arena *arena, void *context)
     }
 }
 
+/* libfyaml leaks a buffer on some errors. */
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:libfyaml";
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     Arena *arena = arena_new(256 << 20);

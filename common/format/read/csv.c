@@ -109,10 +109,7 @@ static void check_text(Reader *reader)
     Text text = reader->text;
     if (text.size > 4 && memcmp(text.at, "PK\3\4", 4) == 0)
         reader_fail(reader, 0, "this is a workbook or a zip file; save it as CSV");
-    const char *zero = memchr(text.at, '\0', text.size);
-    if (zero)
-        reader_fail(reader, zero - text.at,
-                    "a zero byte: this is not text, or --encoding must name its encoding");
+    reader_refuse_zero_bytes(reader);
     if (text.size && text.at[text.size - 1] == '\x1A') /* how DOS ends a file */
         reader->text = text_copy(reader->arena, (Text){text.at, text.size - 1});
 }

@@ -20,12 +20,15 @@ static const char *site_folder(const Reader *reader)
 {
     Arena *arena = reader->arena;
     const char *name = reader->name, *root = reader->source->root ? reader->source->root : ".";
-    for (const char *end = name; end; end = strchr(end, '/'), end = end ? end + 1 : NULL) {
-        const char *folder = text_copy(arena, (Text){name, end - name}).at;
+    size_t first = name[strcspn(name, "/")] ? strcspn(name, "/") + 1 : 0;
+    for (size_t end = 0; name[end]; end++) {
+        if (end && name[end - 1] != '/')
+            continue;
+        const char *folder = text_copy(arena, (Text){name, end}).at;
         if (access(path_join(arena, root, text_format(arena, "%sindex.html", folder)), F_OK) == 0)
             return folder;
     }
-    return text_copy(arena, (Text){name, strchr(name, '/') ? strcspn(name, "/") + 1 : 0}).at;
+    return text_copy(arena, (Text){name, first}).at;
 }
 
 /* The name of the page that a link leads to. A folder stands for its index.html. */

@@ -88,7 +88,7 @@ static bool needs_no_end_tag(GumboTag tag)
 /* Estimates the depth from the tags alone, which gives the error a place. */
 static void check_depth(const Reader *reader)
 {
-    GumboTag open[MAX_HTML_DEPTH];
+    GumboTag *open = arena_array(reader->arena, GumboTag, MAX_HTML_DEPTH);
     size_t depth = 0, open_of_kind[GUMBO_TAG_LAST + 1] = {0};
     for (const char *at = reader->text.at; (at = strchr(at, '<')); at++) {
         const char *name = at + 1 + (at[1] == '/'), *end = name + strcspn(name, "<>");

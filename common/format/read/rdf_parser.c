@@ -149,9 +149,7 @@ static void check_depth(const Reader *reader)
 
 void rdf_parse(Reader *reader, SerdSyntax syntax, const RdfSinks *sinks, size_t *offset)
 {
-    const char *zero = memchr(reader->text.at, '\0', reader->text.size);
-    if (zero)
-        reader_fail(reader, zero - reader->text.at, "a zero byte must be written \\u0000");
+    reader_refuse_zero_bytes(reader);
     if (syntax == SERD_TURTLE)
         check_depth(reader);
     Pass pass = {.reader = reader, .sinks = sinks, .offset = offset};

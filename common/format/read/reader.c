@@ -77,6 +77,14 @@ void reader_warn(const Reader *reader, size_t offset, const char *format, ...)
     load_warn(reader->load, &warning);
 }
 
+void reader_refuse_zero_bytes(const Reader *reader)
+{
+    const char *zero = memchr(reader->text.at, '\0', reader->text.size);
+    if (zero)
+        reader_fail(reader, zero - reader->text.at,
+                    "a zero byte: this is not text, or --encoding must name its encoding");
+}
+
 void reader_report(Reader *reader, size_t offset)
 {
     const LoadObserver *observer = &reader->load->observer;

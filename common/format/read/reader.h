@@ -43,6 +43,8 @@ _Noreturn void reader_fail_limit(const Reader *reader, size_t offset, const char
 void reader_warn(const Reader *reader, size_t offset, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+void reader_refuse_zero_bytes(const Reader *reader);
+
 void reader_report(Reader *reader, size_t offset);
 
 /* Reports progress and notices cancellation. Cheap enough for every record. */

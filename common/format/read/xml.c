@@ -245,7 +245,8 @@ static void check_attribute_counts(const Reader *reader)
     for (const char *at = reader->text.at; (at = strpbrk(at, in_tag ? "<>=\"'" : "<")); at++) {
         if (*at == '<' || (*at == '>' && !quote)) {
             in_tag = *at == '<' && at[1] != '!';
-            count = quote = 0;
+            count = 0;
+            quote = '\0';
         } else if (*at == '"' || *at == '\'') {
             quote = !quote ? *at : quote == *at ? '\0' : quote;
         } else if (!quote && ++count > MAX_ATTRIBUTES) {
@@ -256,6 +257,7 @@ static void check_attribute_counts(const Reader *reader)
 
 NodeId xml_read(Reader *reader)
 {
+    reader_refuse_zero_bytes(reader);
     check_attribute_counts(reader);
     xmlSAXHandler handler = {.initialized = XML_SAX2_MAGIC,
                              .startDocument = xmlSAX2StartDocument,

@@ -16,9 +16,7 @@ static void free_events(void *resource)
 YamlEvents *yaml_events_new(Reader *reader)
 {
     Text text = reader->text = input_with_line_feeds(reader->arena, reader->text);
-    const char *zero = memchr(text.at, '\0', text.size);
-    if (zero)
-        reader_fail(reader, zero - text.at, "bad YAML: a zero byte");
+    reader_refuse_zero_bytes(reader);
     YamlEvents *events = arena_struct(reader->arena, YamlEvents);
     events->reader = reader;
     arena_defer(reader->arena, free_events, events);
