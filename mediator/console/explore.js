@@ -9,6 +9,7 @@ import {count} from "./spell.js";
 
 const EXAMPLE_TABLES = 3;
 const EXAMPLE_COLUMNS = 4;
+const NAMING = /(id|name|title|ref)\W?$/i; // fields that tell records apart, and so make poor groups
 
 /**
  * Finds each path's last step and its children.
@@ -53,25 +54,37 @@ function tableExample(records) {
   return {title: `List ${nameOf(records)}`, query: `[select {${columns.join(", ")}}\n where $r in ${records.path}]`};
 }
 
-/** @param {Branch} records @param {Branch} field @returns {Example[]} */
-function fieldExamples(records, field) {
+/** @param {Branch} records @returns {Example[]} */
+function fieldExamples(records) {
+  const plain = fieldsOf(records).filter(({children}) => !children.length);
+  const field = plain.find(({step}) => !NAMING.test(step)) || fieldsOf(records)[0];
+  const name = plain.find(({step}) => NAMING.test(step)) || field;
   const matching = `{${field.step}: $v} in ${records.path}`;
   return [
     {
       title: `Count ${nameOf(records)} by ${field.step}`,
       query: `[select {${field.step}: value($v), total: count(select 1 where ${matching})}\n where ${matching}]`,
     },
-    {title: `Every ${field.step}, at any depth`, query: `[select value($v) where {_*.${field.step}: $v} in db]`},
+    {title: `Every ${name.step}, at any depth`, query: `[select value($v) where {_*.${name.step}: $v} in db]`},
   ];
+}
+
+/**
+ * Its depth, without the steps into arrays.
+ * @param {Branch} branch
+ */
+function nesting(branch) {
+  return branch.depth - (branch.path.match(/\[\]/g) || []).length;
 }
 
 /** @param {Branch[]} branches @returns {Example[]} */
 function examplesOf(branches) {
   const tables = branches.filter(branch => fieldsOf(branch).length > 0)
-    .sort((a, b) => a.depth - b.depth || b.count - a.count).slice(0, EXAMPLE_TABLES);
+    .sort((a, b) => nesting(a) - nesting(b) || fieldsOf(b).length - fieldsOf(a).length || b.count - a.count)
+    .slice(0, EXAMPLE_TABLES);
   return [
     ...tables.map(tableExample),
-    ...(tables.length ? fieldExamples(tables[0], fieldsOf(tables[0])[0]) : []),
+    ...(tables.length ? fieldExamples(tables[0]) : []),
     {title: "The labels at the root", query: "[select $label where {$label: _} in db]"},
   ];
 }

@@ -1,12 +1,14 @@
 // An answer as a graph, in which a shared or cyclic tree is one node. Plain fields stay inside their record.
-import {html, svg} from "./dom.js";
-import {arrow, bounds, settle} from "./layout.js";
+import {byId, html, svg} from "./dom.js";
+import {arrow, bounds, settle, spread} from "./layout.js";
 import {plural, shorten} from "./spell.js";
 import {Anchors, glimpse, isContainer, isRecord} from "./values.js";
 
 const MOST_NODES = 150;
 const MOST_EDGES = 400;
-const MARGIN = 60;
+const LABELLED_EDGES = 40; // past this, a label that every edge has is left out
+const CELL = {x: 130, y: 70};
+const MARGIN = {x: 90, y: 45};
 const PAN_STEP = 60;
 const NAMING_KEYS = ["name", "title", "#value", "id"];
 
@@ -79,7 +81,7 @@ function makeMovable(frame, scene, box) {
   };
   zoom.on("zoom", apply)(d3.select(frame));
   new ResizeObserver(() => look(
-    Math.min(1.25, frame.clientWidth / (box.width + 2 * MARGIN), frame.clientHeight / (box.height + 2 * MARGIN)),
+    Math.min(1.25, frame.clientWidth / (box.width + 2 * MARGIN.x), frame.clientHeight / (box.height + 2 * MARGIN.y)),
     box.left + box.width / 2, box.top + box.height / 2)).observe(frame);
   frame.onkeydown = event => {
     const move = {"ArrowLeft": [-1, 0, 1], "ArrowRight": [1, 0, 1], "ArrowUp": [0, -1, 1], "ArrowDown": [0, 1, 1],
@@ -92,12 +94,23 @@ function makeMovable(frame, scene, box) {
   };
 }
 
+/**
+ * Spreads the nodes over an area of the frame's shape, large enough for their captions.
+ * @param {number} count @param {Edge[]} edges
+ */
+function place(count, edges) {
+  const shape = Math.min(2.2, Math.max(0.8, byId("answer").clientWidth / 440));
+  const height = Math.sqrt(2 * count * CELL.x * CELL.y / shape);
+  return spread(settle(count, edges.map(edge => [edge.from, edge.to])), {x: height * shape, y: height}, CELL);
+}
+
 /** @param {unknown} root */
 export function drawGraph(root) {
   const {nodes, edges, whole} = collect(root);
-  const points = settle(nodes.length, edges.map(edge => [edge.from, edge.to]));
+  const points = place(nodes.length, edges);
+  const labelled = edges.length <= LABELLED_EDGES || edges.some(edge => edge.label !== edges[0].label);
   const scene = svg("g", {},
-    ...edges.map(edge => arrow(points[edge.from], points[edge.to], 11, shorten(edge.label, 20))),
+    ...edges.map(edge => arrow(points[edge.from], points[edge.to], 11, labelled ? shorten(edge.label, 20) : "")),
     ...nodes.map((node, i) => drawNode(node, points[i], i === 0)));
   const frame = html("div", {"class": "drawing", "tabindex": 0, "role": "img", "aria-label": "The answer as a graph"},
     svg("svg", {}, scene));

@@ -8,6 +8,8 @@ import {duration, plural, shorten} from "./spell.js";
 /** @typedef {import("./layout.js").Point} Point */
 
 const ROOMY_SITES = 16;
+const ROOMY_CELL = {x: 120, y: 96};
+const CROWDED_CELL = {x: 70, y: 54};
 const LABELLED_LINKS = 12;
 const DRAWN_LINKS = 600; // past this, only the strongest and those of the chosen site are drawn
 
@@ -25,7 +27,7 @@ function place(map, sites, links, crowded) {
   if (key !== placed.key) {
     const margin = crowded ? {x: 36, y: 34} : {x: Math.min(90, map.clientWidth / 6), y: 76};
     const area = {x: map.clientWidth - 2 * margin.x, y: map.clientHeight - 2 * margin.y};
-    const points = spread(settle(names.length, edges), area, crowded ? {x: 70, y: 54} : {x: 120, y: 96});
+    const points = spread(settle(names.length, edges), area, crowded ? CROWDED_CELL : ROOMY_CELL);
     placed = {key, points: new Map(points.map(({x, y}, i) => [names[i], {x: x + margin.x, y: y + margin.y * 0.8}]))};
   }
   return (/** @type {string} */ name) => /** @type {Point} */ (placed.points.get(name));
@@ -62,6 +64,9 @@ function linksToDraw(links, isLit) {
 export function drawMap(sites, allLinks, chosen, choose) {
   const map = byId("map");
   const crowded = sites.length > ROOMY_SITES;
+  const cell = crowded ? CROWDED_CELL : ROOMY_CELL;
+  const rows = Math.ceil(sites.length / Math.max(1, Math.floor(map.clientWidth / cell.x)));
+  map.style.setProperty("--needed", `${(rows * 1.15 + (crowded ? 3 : 1)) * cell.y}px`);
   map.classList.toggle("crowded", crowded);
   const states = new Map(sites.map(site => [site.name, site.state]));
   const links = allLinks.filter(link => states.has(link.from) && states.has(link.to));

@@ -3,7 +3,7 @@ import {call, problemOf} from "./api.js";
 import {byId, html, update} from "./dom.js";
 import {currentRequest, reportOf} from "./query.js";
 import {reportNotices} from "./report.js";
-import {bytes, count, duration} from "./spell.js";
+import {bytes, count, duration, plural} from "./spell.js";
 import {badge, emptiness, problemNotice, tile} from "./widgets.js";
 
 /** @typedef {import("./types").Stats} Stats */
@@ -80,9 +80,9 @@ function timeline(stats) {
     ...detailed(stats).map(round => trafficCell(Object.values(round.sites))), trafficCell([stats], "number"),
     html("td", {class: "number wide-only"}, count(pairs)));
   const legend = detailed(stats).map((round, i) => badge(`round-${i}`, `${i + 1} ${round.kind}`));
-  return card("Rounds", legend, html("div", {class: "scrolls ruled"}, html("table", {class: "list timeline"},
-    html("thead", {}, header),
-    html("tbody", {}, whole, ...Object.keys(stats.sites).map(site => siteLane(stats, site))))));
+  return card("Rounds", legend, html("div", {class: "scrolls ruled", tabindex: 0},
+    html("table", {class: "list timeline"}, html("thead", {}, header),
+      html("tbody", {}, whole, ...Object.keys(stats.sites).map(site => siteLane(stats, site))))));
 }
 
 /** @param {import("./types").Report} report */
@@ -100,12 +100,13 @@ function measurements(report) {
 /** @param {import("./types").QueryRequest} request @param {import("./types").Explanation} explanation */
 function planCards(request, explanation) {
   const report = explanation.report || reportOf(request);
-  const starts = explanation.start_sites;
+  const {sites, start_sites: starts} = explanation;
+  const start = starts.length > 0 && starts.length <= 3 ? starts.join(", ") : plural(starts.length, "site");
   return [
     card("Query", [], listing(request.query)),
     ...(report ? measurements(report) : []),
     card("Shipped states", [badge("info", explanation.form), html("span", {class: "muted"},
-      `Sites that get them: ${explanation.sites.length}. The walk starts on ${starts.length}.`)],
+      `Sent to ${plural(sites.length, "site")}; the walk starts on ${start}`)],
     listing(explanation.plan)),
   ];
 }

@@ -16,7 +16,10 @@ import {badge, emptiness, notice, problemNotice} from "./widgets.js";
 /** Rows and trees are different formats, so a change of shape may run the query again.
  * @type {Record<string, {format: string, draw: (text: string) => HTMLElement}>} */
 const SHAPES = {
-  table: {format: "jsonl", draw: text => text.trim() ? drawTable(text) : emptiness("No rows", "Nothing matches.")},
+  table: {
+    format: "jsonl",
+    draw: text => text.trim() ? drawTable(text, last ? last.request.query : "") : emptiness("No rows"),
+  },
   tree: {format: "json", draw: text => drawTree(parse(text))},
   graph: {format: "json", draw: text => drawGraph(parse(text))},
 };
@@ -172,10 +175,10 @@ document.addEventListener("keydown", event => {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
     event.preventDefault();
     run();
-  } else if (event.key === "Escape" && !event.defaultPrevented) {
+  } else if (event.key === "Escape" && !editor.state.completionActive) {
     cancel();
   }
-});
+}, {capture: true});
 present(emptiness("Ask the federation", "Write a query or pick an example. Ctrl+Space completes a word."));
 show(shape);
 

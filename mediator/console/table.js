@@ -40,9 +40,18 @@ function compare(a, b) {
   return Number(isNumber(b)) - Number(isNumber(a)) || (a < b ? -1 : Number(a > b));
 }
 
+/**
+ * JSON Lines has sorted keys, but people expect columns in the order in which they wrote them.
+ * @param {string} query @param {Key} key
+ */
+function placeIn(query, key) {
+  const written = [...query.matchAll(/[{,]\s*"?([^\s"{},:]+)"?\s*:/g)].map(match => match[1]);
+  return key === WHOLE ? -1 : [...written, key].indexOf(key);
+}
+
 class Table {
-  /** @param {string[]} lines */
-  constructor(lines) {
+  /** @param {string[]} lines @param {string} query */
+  constructor(lines, query) {
     this.lines = lines;
     /** The numbers of all the lines, as sorted; and of those that the filter lets through. */
     this.sorted = lines.map((_, i) => i);
@@ -52,6 +61,7 @@ class Table {
     /** @type {{key?: Key, descending?: boolean}} */
     this.order = {};
     lines.slice(0, SAMPLED_ROWS).forEach(line => this.noteColumns(cellsOf(parse(line))));
+    this.columns = new Map([...this.columns].sort(([a], [b]) => placeIn(query, a) - placeIn(query, b)));
 
     this.table = html("table");
     this.extent = html("div", {}, this.table);
@@ -134,8 +144,11 @@ class Table {
   }
 }
 
-/** @param {string} text JSON Lines */
-export function drawTable(text) {
-  const table = new Table(text.split("\n").filter(Boolean));
+/**
+ * @param {string} text JSON Lines
+ * @param {string} query
+ */
+export function drawTable(text, query) {
+  const table = new Table(text.split("\n").filter(Boolean), query);
   return html("div", {}, table.viewport, html("div", {class: "caption"}, table.tally, table.filter));
 }
