@@ -32,3 +32,18 @@ def ring(cluster):
     started = Ring(cluster)
     yield started
     started.close()
+
+
+@pytest.fixture(scope="session")
+def chromium(tmp_path_factory):
+    from harness.browser import Browser  # Selenium is slow to import, and few tests need it.
+    started = Browser(tmp_path_factory.mktemp("chromium"))
+    yield started
+    started.driver.quit()
+
+
+@pytest.fixture
+def browser(chromium):
+    """Headless Chromium. The test fails if the page throws, or breaks its content security policy."""
+    yield chromium
+    chromium.leave()
