@@ -33,7 +33,7 @@ static void add_analysis(Buffer *out, const json_t *report)
     buffer_add_char(out, '\n');
     if (json_array_size(rounds))
         table_draw(listing.table, out);
-    buffer_format(out, "total: %.1f ms; round trips: %.0f; sent %s, received %s; the answer is %s\n",
+    buffer_format(out, "Total: %.1f ms; round trips: %.0f; sent %s, received %s; the answer is %s\n",
                   field_number(stats, "elapsed_ms"), field_number(stats, "round_trips"),
                   spell_bytes(out->arena, field_number(stats, "bytes_sent")),
                   spell_bytes(out->arena, field_number(stats, "bytes_received")),
@@ -46,7 +46,7 @@ static Text explanation_text(Arena *arena, const json_t *explanation)
     const char *sites = field_list(arena, explanation, "sites");
     const char *start_sites = field_list(arena, explanation, "start_sites");
     buffer_add_string(&out, field_text(explanation, "plan"));
-    buffer_format(&out, "sites: %s\nstarts at: %s\n", *sites ? sites : "none",
+    buffer_format(&out, "Sites: %s\nThe walk starts at: %s\n", *sites ? sites : "none",
                   *start_sites ? start_sites : "none");
     if (json_object_get(explanation, "report"))
         add_analysis(&out, json_object_get(explanation, "report"));

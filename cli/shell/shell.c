@@ -9,6 +9,7 @@
 #include "cli/child.h"
 #include "cli/input.h"
 #include "cli/local.h"
+#include "lang/lexer.h"
 
 typedef struct {
     Shell *shell;
@@ -58,12 +59,6 @@ static int answer(Arena *arena, void *context)
     return 0;
 }
 
-static void parse_entry(Arena *arena, void *context)
-{
-    Entry *entry = context;
-    entry->question = question_new(arena, entry->shell->line, entry->text, entry->shell->format);
-}
-
 static void run_entry(Arena *arena, void *context)
 {
     Entry *entry = context;
@@ -72,19 +67,39 @@ static void run_entry(Arena *arena, void *context)
     } else if (text_is(entry->text, "help") || text_is(entry->text, "quit") || text_is(entry->text, "exit")) {
         shell_run_directive(arena, entry->shell, text_is(entry->text, "help") ? "\\help" : "\\quit");
     } else {
-        parse_entry(arena, entry);
+        entry->question = question_new(arena, entry->shell->line, entry->text, entry->shell->format);
         shell_perform(arena, entry->shell, answer, entry);
     }
 }
 
-/* Whether a query that failed went wrong only by stopping where it did. Then the parser gets as far as a
- * stray token on a further line. */
-static bool is_unfinished(Arena *arena, const Entry *entry)
+typedef struct {
+    Text text;
+    int open_brackets;
+    Error end; /* only its place: just after the last token */
+} Tokens;
+
+static void scan_tokens(Arena *arena, void *context)
 {
-    Entry longer = {entry->shell, text_of(text_format(arena, "%s\n:=", entry->text.at))};
-    Error end = {0}, error;
-    error_locate(&end, longer.text.at, longer.text.size, longer.text.size);
-    return !arena_try(arena, parse_entry, &longer, &error) && error.line == end.line;
+    Tokens *tokens = context;
+    Lexer lexer = lexer_start(arena, tokens->text, ERROR_QUERY, NULL);
+    size_t end = 0;
+    for (Token token; tokens->open_brackets >= 0 && (token = lexer_next(&lexer)).kind != TOKEN_END;) {
+        tokens->open_brackets += token.kind == '(' || token.kind == '[' || token.kind == '{';
+        tokens->open_brackets -= token.kind == ')' || token.kind == ']' || token.kind == '}';
+        end = token.text.at + token.text.size - tokens->text.at;
+    }
+    error_locate(&tokens->end, tokens->text.at, tokens->text.size, end);
+}
+
+/* Whether the query may have gone wrong only by stopping where it did. */
+static bool is_unfinished(Arena *arena, Text text, const Error *error)
+{
+    Tokens tokens = {text};
+    Error bad_token;
+    if (error->code != ERROR_QUERY || !arena_try(arena, scan_tokens, &tokens, &bad_token))
+        return false;
+    return tokens.open_brackets > 0 ||
+           pair_key(error->line, error->column) >= pair_key(tokens.end.line, tokens.end.column);
 }
 
 /* Runs what has been typed, unless it needs more lines and `ended` is false. Returns whether it is used up.
@@ -98,7 +113,7 @@ static bool take_input(Arena *arena, Shell *shell, Editor *editor, Text input, b
         return true;
     Error error;
     if (!arena_try(arena, run_entry, &entry, &error)) {
-        if (!ended && !semicolon && error.code == ERROR_QUERY && is_unfinished(arena, &entry))
+        if (!ended && !semicolon && is_unfinished(arena, entry.text, &error))
             return false;
         error_print(&error, "error");
         shell->status = error_exit_status(error.code);

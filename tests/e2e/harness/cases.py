@@ -4,6 +4,8 @@ import re
 
 from .processes import ROOT
 
+ENTRY = re.compile(r"^(data|query|gives|error)\b ?(.*(?:\n[ \t].*)*)", re.M)
+
 
 @dataclasses.dataclass
 class Group:
@@ -15,7 +17,7 @@ class Group:
 def read_groups():
     groups = []
     for path in sorted((ROOT / "tests/cases").glob("*.txt")):
-        for word, body in re.findall(r"^(data|query|gives|error)\b ?(.*(?:\n[ \t].*)*)", path.read_text(), re.M):
+        for word, body in ENTRY.findall(path.read_text()):
             if word == "data":
                 groups.append(Group(f"{path.stem}-{len(groups)}", body.split("||"), []))
             elif word == "query":

@@ -6,7 +6,7 @@ import signal
 import subprocess
 
 from .daemons import Agent, Mediator
-from .processes import PATIENCE, Process, members_of_sessions, program, wait_until
+from .processes import PATIENCE, ROOT, Process, members_of_sessions, program, wait_until
 from .terminal import Terminal
 
 INHERITED = ("PATH", "LD_LIBRARY_PATH")
@@ -22,7 +22,8 @@ class Cluster:
         reports = f"log_path={self._logs}/sanitizer"
         self.env = {name: os.environ[name] for name in INHERITED if name in os.environ}
         self.env.update(HOME=str(folder), LANG="C.UTF-8", TERM="xterm", ASAN_OPTIONS=reports,
-                        TSAN_OPTIONS=reports, UBSAN_OPTIONS=f"print_stacktrace=1:{reports}")
+                        TSAN_OPTIONS=reports, UBSAN_OPTIONS=f"print_stacktrace=1:{reports}",
+                        LSAN_OPTIONS=f"print_suppressions=0:suppressions={ROOT}/tests/e2e/harness/leaks.txt")
 
     def write(self, name, content):
         """Puts a file in the test's folder, by rename, and returns its path."""
