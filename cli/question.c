@@ -1,5 +1,7 @@
 #include "cli/question.h"
 
+#include <unistd.h>
+
 #include "cli/input.h"
 #include "cli/terminal.h"
 
@@ -68,10 +70,21 @@ Question question_new(Arena *arena, const CommandLine *line, Text text, const ch
     return question;
 }
 
+static void parse_question(Arena *arena, void *context)
+{
+    Question *question = context;
+    *question = question_new(arena, question->line, question->text, question->format);
+}
+
 Question question_from_line(CommandLine *line)
 {
-    Text text = input_take(line, 0, "QUERY");
-    return question_new(line->arena, line, text, option_text(line, "format"));
+    Question question = {line, input_take(line, 0, "QUERY"), option_text(line, "format")};
+    Error error;
+    if (arena_try(line->arena, parse_question, &question, &error))
+        return question;
+    if (error.code == ERROR_QUERY && access(question.text.at, F_OK) == 0)
+        error_hint(&error, "that is a file's name: the query comes first, and -f FILE reads it from a file");
+    fail_with(line->arena, &error);
 }
 
 json_t *question_request(Arena *arena, const Question *question, const Client *client)

@@ -66,6 +66,9 @@ Settings settings_read(Arena *arena, CommandLine *line)
     settings.listen = address_parse(arena, option_text(line, "listen"));
     settings.writable = option_switch(line, "writable");
     settings.log = daemon_log(line);
+    /* The agents of `unql up` share one terminal. */
+    if (settings.site && !settings.log.json)
+        settings.log.program = text_format(arena, "%s[%s]", settings.log.program, settings.site);
     settings.ready_descriptor = daemon_ready_descriptor(line);
     settings.workers = (unsigned)option_integer(line, "workers", 1, 1000);
     settings.query_memory = option_size(line, "query-memory");

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
+#include <poll.h>
 #include <signal.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
@@ -38,9 +39,24 @@ static sigset_t watched_signals(void)
     return signals;
 }
 
+typedef struct {
+    const Stage *stage;
+    Daemon *daemon;
+} Launch;
+
+/* A mediator that remembers its sites would report them as lost while they load. */
+static void await_agents(const Stage *stage)
+{
+    for (uint32_t i = 1; i < stage->daemons.count; i++)
+        poll(&(struct pollfd){stage->daemons.at[i].ready_fd, POLLIN}, 1, -1);
+}
+
 static int exec_daemon(Arena *arena, void *context)
 {
-    Daemon *daemon = context;
+    const Launch *launch = context;
+    Daemon *daemon = launch->daemon;
+    if (!daemon->name && !launch->stage->state_is_temporary)
+        await_agents(launch->stage);
     vec_push(arena, &daemon->words, text_format(arena, "--ready-fd=%d", daemon->ready_fd));
     vec_push(arena, &daemon->words, NULL);
     fcntl(daemon->ready_fd, F_SETFD, 0);
@@ -51,13 +67,13 @@ static int exec_daemon(Arena *arena, void *context)
     return child_exec(daemon->words.at);
 }
 
-static void start_daemon(Arena *arena, Daemon *daemon)
+static void start_daemon(Arena *arena, const Stage *stage, Daemon *daemon)
 {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0)
         fail(arena, ERROR_LIMIT, "cannot make a pipe: %s", strerror(errno));
     daemon->ready_fd = ends[1];
-    daemon->pid = child_start(arena, SIGKILL, exec_daemon, daemon);
+    daemon->pid = child_start(arena, SIGKILL, exec_daemon, &(Launch){stage, daemon});
     close(ends[1]);
     daemon->ready_fd = ends[0];
 }
@@ -151,8 +167,8 @@ static int keep(Arena *arena, void *context)
     Stage *stage = keeper.stage;
     setpgid(0, 0);
     prctl(PR_SET_CHILD_SUBREAPER, 1);
-    for (uint32_t i = 0; i < stage->daemons.count; i++)
-        start_daemon(arena, &stage->daemons.at[i]);
+    for (uint32_t i = stage->daemons.count; i--;)
+        start_daemon(arena, stage, &stage->daemons.at[i]);
     keeper.starter = child_start(arena, SIGKILL, stage_start, stage);
 
     sigset_t signals = watched_signals();

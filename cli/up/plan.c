@@ -9,6 +9,7 @@
 #include "cli/input.h"
 #include "cli/terminal.h"
 #include "cli/up/stage.h"
+#include "format/path.h"
 
 enum { DEFAULT_PORT = 7410 };
 
@@ -146,11 +147,22 @@ static const char *const *find_command(const CommandLine *line)
     return line->operands.at + 1;
 }
 
+static void check_sources(const CommandLine *line, const char *folder)
+{
+    bool is_configuration = strstr(folder, ".yaml") || strstr(folder, ".yml");
+    if (access(folder, F_OK) == 0 && !path_is_folder(folder) && !is_configuration)
+        command_line_fail(line, "%s is a file, and `unql up` serves a folder; `unql eval` queries one file",
+                          folder);
+    if (option_given(line, "postgres") || option_given(line, "sqlite"))
+        command_line_fail(line, "a database belongs to one site: list it in %s/federation.yaml", folder);
+}
+
 Stage stage_plan(const CommandLine *line)
 {
     Arena *arena = line->arena;
     const char *folder = line->operands.at[0];
     Stage stage = {line, .command = find_command(line), .foreground_group = getpgrp()};
+    check_sources(line, folder);
     LoadObserver observer = progress_observer(progress_start(arena));
     SiteEntries sites = sites_read(arena, folder, &observer);
     uint16_t port = mediator_port(&stage);

@@ -16,7 +16,7 @@ static const char *await_address(Arena *arena, const Daemon *daemon, Progress *p
     Buffer address = {.arena = arena};
     for (char byte = 0; byte != '\n';) {
         if (poll(&(struct pollfd){daemon->ready_fd, POLLIN}, 1, PROGRESS_MS) <= 0)
-            progress_show(progress, "waiting for %s", daemon->name ? daemon->name : "the mediator");
+            progress_show(progress, "waiting for %s", daemon->name ? daemon->name : "the daemons");
         else if (read(daemon->ready_fd, &byte, 1) != 1)
             pause(); /* The daemon has ended. The keeper knows how, and ends this process. */
         else if (byte != '\n')

@@ -27,7 +27,9 @@ static void write_event(Arena *arena, void *context)
         buffer_add_quoted(&line, text_of(event->message));
         buffer_add_char(&line, '}');
     } else {
-        buffer_format(&line, "%s %s %s: ", time, LEVELS[event->level], event->log->program);
+        buffer_format(&line, "%s %s ", time, LEVELS[event->level]);
+        buffer_add_harmless(&line, text_of(event->log->program));
+        buffer_add_string(&line, ": ");
         buffer_add_harmless(&line, text_of(event->message));
     }
     buffer_add_char(&line, '\n');

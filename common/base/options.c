@@ -127,10 +127,18 @@ static void enter_command(CommandLine *line, const char *word)
     fail_with_help(line, &error);
 }
 
+static const char *command_names(const CommandLine *line)
+{
+    Buffer names = {.arena = line->arena};
+    for (const Command *const *command = line->command->commands; *command; command++)
+        buffer_format(&names, "%s%s", names.size ? ", " : "", (*command)->name);
+    return buffer_text(&names).at;
+}
+
 static void check_operands(const CommandLine *line)
 {
     if (!line->command->run)
-        command_line_fail(line, "`%s` needs a command", line->path);
+        command_line_fail(line, "`%s` needs a command: %s", line->path, command_names(line));
     uint32_t allowed = 0;
     for (const char *rest = line->command->operands; rest; allowed++) {
         Text operand = usage_next_part(&rest, ' ');

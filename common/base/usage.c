@@ -5,7 +5,7 @@ enum { HELP_WIDTH = 100, HELP_INDENT = 30 };
 
 const OptionGroup GENERAL_OPTIONS = {
     "General options", (const Option[]){{"help", 'h', .help = "Print help"},
-                                        {"version", .help = "Print the version"},
+                                        {"version", 'V', .help = "Print the version"},
                                         {"manual", .help = "Print the manual page", .hidden = true},
                                         {"completion", .value = "SHELL", .help = "Print completions",
                                          .choices = "bash|zsh", .hidden = true},

@@ -94,6 +94,8 @@ def test_state_keeps_updates_and_views_and_follows_the_folder(cluster):
     first.unql("view", "create", "names", "db.start.next*.name")
     first.unql("insert", "a", "&a", '{name: "A2"}')
     first.stop()
+    again = cluster.unql("up", "data", "--state", "data/state", "--", UNQL, "query", "view(names)")
+    assert again.json == ["A", "A2", "B"] and "warning" not in again.stderr
     (cluster.folder / "data/b.unql").rename(cluster.folder / "data/c.unql")
     second = cluster.up("data", "--state", "data/state")
     assert set(second.sites()) == {"a", "c"}

@@ -35,6 +35,9 @@ def test_each_program_has_a_version_and_a_clean_manual_page(cluster, name):
     (["sites", "add", "shop", "127.0.0.1:1"], "--key-file FILE is needed"),
     (["eval", "$a", "--arg", "a"], "NAME=VALUE"),
     (["query", "db", "-m", "ftp://127.0.0.1"], "http://HOST:PORT"),
+    (["eval", ".", "db"], "the query comes first"),
+    (["view"], "create, list, drop, watch"),
+    (["up", ".", "--sqlite", "shop.db"], "federation.yaml"),
     ([], "Commands:"),
 ])
 def test_bad_usage_gets_advice(unql, words, advice):
