@@ -86,6 +86,13 @@ static void shape_rows(Evaluator *evaluator, Answer *answer, const Syntax *top, 
                                                                  : (Elements){&reached.at[i], 1});
 }
 
+void eval_list_rows(const Query *query, Answer *answer)
+{
+    Evaluator evaluator = {.arena = arena_child(answer->graph->arena), .graph = answer->graph};
+    shape_rows(&evaluator, answer, syntax_under_lets(query->body), answer->tree);
+    arena_free(evaluator.arena);
+}
+
 Answer eval_query(const Query *query, const EvalInput *input, AnswerShape shape)
 {
     Graph *graph = input->database->graph;
@@ -99,8 +106,8 @@ Answer eval_query(const Query *query, const EvalInput *input, AnswerShape shape)
                            .stack_base = (uintptr_t)__builtin_frame_address(0),
                            .text = {.arena = arena}};
     Answer answer = {.graph = graph, .tree = eval_code(&evaluator, code)};
-    if (shape == SHAPE_ROWS)
-        shape_rows(&evaluator, &answer, top, answer.tree);
     arena_free(arena);
+    if (shape == SHAPE_ROWS)
+        eval_list_rows(query, &answer);
     return answer;
 }

@@ -23,6 +23,10 @@ typedef struct {
 
 Answer eval_query(const Query *query, const EvalInput *input, AnswerShape shape);
 
+/* The last step of SHAPE_ROWS: fills in the rows and columns from the answer's tree. That is the query's
+ * value, or for a path or a plain select the sorted array of the distinct trees that it gives. */
+void eval_list_rows(const Query *query, Answer *answer);
+
 /* The symbols that the sources hold, for hints. */
 typedef struct {
     bool (*has)(void *context, Text symbol);
