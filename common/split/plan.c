@@ -42,7 +42,7 @@ static Draft *draft_direct(Arena *arena, Attempt *attempt)
         attempt->plan->reason = obstacle;
         return NULL;
     }
-    attempt->rest->left = direct_rest(arena, draft, term, attempt->rest->shape);
+    attempt->rest->left = direct_rest(arena, draft, term);
     return draft;
 }
 
@@ -130,6 +130,8 @@ Answer plan_finish(const Plan *plan, const EvalInput *input, const NodeId *resul
     if (plan->program.form == FORM_PROJECTION)
         return eval_query(rest->left, input, rest->shape);
     EvalInput built = {.database = database_of_results(input->database->graph, results, plan->starts.count)};
-    Answer answer = eval_query(rest->left, &built, rest->shape);
+    Answer answer = eval_query(rest->left, &built, SHAPE_TREE);
+    if (rest->shape == SHAPE_ROWS)
+        eval_list_rows(rest->query, &answer);
     return answer;
 }

@@ -13,21 +13,12 @@ struct DraftState {
     NodeId node;
 };
 
-/* Where a body stands. */
-typedef struct Scope {
-    uint32_t bucket;
-    bool wide, wildcard; /* the rule may take many edges; even with any key */
-    bool kept;           /* the edge is kept already */
-    NodeId guard;        /* holds here */
-    const struct Scope *outer;
-} Scope;
-
 static Edge draft_edge(Draft *draft, DraftKind kind, uint32_t operand, NodeId target)
 {
     return (Edge){graph_intern(draft->graph, label_integer((int64_t)pair_key(kind, operand))), target};
 }
 
-static void add_edge(Draft *draft, EdgeList *edges, DraftKind kind, uint32_t operand, NodeId target)
+void draft_add_edge(Draft *draft, EdgeList *edges, DraftKind kind, uint32_t operand, NodeId target)
 {
     compiler_spend(draft->compiler, 2);
     vec_push(draft->compiler->arena, edges, draft_edge(draft, kind, operand, target));
@@ -66,6 +57,11 @@ static NodeId intern_state(Draft *draft, Terms steps, Role role, uint32_t bucket
     return vec_last(&draft->states).node;
 }
 
+NodeId draft_guard_state(Draft *draft, Terms steps)
+{
+    return intern_state(draft, steps, ROLE_GUARD, NO_ID);
+}
+
 static NodeId walk_state(Draft *draft, Terms steps, Role role, uint32_t bucket)
 {
     Compiler *compiler = draft->compiler;
@@ -76,135 +72,6 @@ static NodeId walk_state(Draft *draft, Terms steps, Role role, uint32_t bucket)
     if (!whole)
         return intern_state(draft, steps, role, bucket);
     return draft->whole = intern_state(draft, (Terms){&compiler->whole_step, 1, 1}, ROLE_WALK, NO_ID);
-}
-
-/* ---- Guards */
-
-static NodeId guard_node(Draft *draft, Term *term);
-
-static bool is_conjunction(Terms branches)
-{
-    return branches.count == 1 && branches.at[0]->kind == TERM_IF;
-}
-
-/* Lists the guards that must all hold for this one to, but for those that always do. */
-static void list_conjuncts(Draft *draft, Term *guard, Terms *conjuncts)
-{
-    Terms branches = traits_live_branches(&draft->traits, guard);
-    compiler_descend(draft->compiler);
-    if (is_conjunction(branches)) {
-        list_conjuncts(draft, term_guard(branches.at[0]), conjuncts);
-        list_conjuncts(draft, term_next(branches.at[0]), conjuncts);
-    } else if (guard_node(draft, guard) != EMPTY_NODE) {
-        vec_push(draft->compiler->arena, conjuncts, guard);
-    }
-    compiler_ascend(draft->compiler);
-}
-
-/* The highest cost is a search to any depth that few nodes are likely to fail. */
-static uint32_t guard_cost(const Draft *draft, const Term *guard)
-{
-    return 2 * !draft->traits.finite[guard->id] + !draft->traits.selective[guard->id];
-}
-
-static NodeId junction_node(Draft *draft, EdgeList members)
-{
-    return members.count == 1 ? members.at[0].target : graph_add(draft->graph, members.at, members.count);
-}
-
-static NodeId conjunction_node(Draft *draft, Term *guard)
-{
-    Terms conjuncts = {0};
-    list_conjuncts(draft, guard, &conjuncts);
-    bool may_drop = false;
-    for (uint32_t i = 0; i < conjuncts.count && draft->options.form == FORM_PROJECTION; i++)
-        may_drop |= guard_cost(draft, conjuncts.at[i]) < GUARD_COSTS - 1;
-    EdgeList members = {0};
-    for (uint32_t i = 0; i < conjuncts.count; i++) {
-        uint32_t cost = guard_cost(draft, conjuncts.at[i]);
-        if (!may_drop || cost < GUARD_COSTS - 1)
-            add_edge(draft, &members, DRAFT_ALL, cost, guard_node(draft, conjuncts.at[i]));
-    }
-    return junction_node(draft, members);
-}
-
-static NodeId disjunction_node(Draft *draft, Terms branches)
-{
-    Terms steps = {0};
-    EdgeList members = {0};
-    for (uint32_t i = 0; i < branches.count; i++) {
-        Term *branch = branches.at[i];
-        if (branch->kind == TERM_STEP) {
-            vec_push(draft->compiler->arena, &steps, branch);
-            continue;
-        }
-        NodeId member = branch->kind == TERM_IF ? guard_node(draft, branch) : EMPTY_NODE;
-        if (member == EMPTY_NODE)
-            return EMPTY_NODE;
-        add_edge(draft, &members, DRAFT_ANY, 0, member);
-    }
-    if (steps.count)
-        add_edge(draft, &members, DRAFT_ANY, 0, intern_state(draft, steps, ROLE_GUARD, NO_ID));
-    return junction_node(draft, members);
-}
-
-/* The term is live, so the guard can hold. */
-static NodeId guard_node(Draft *draft, Term *term)
-{
-    if (!draft->guards[term->id]) {
-        Terms branches = traits_live_branches(&draft->traits, term);
-        NodeId node =
-            is_conjunction(branches) ? conjunction_node(draft, term) : disjunction_node(draft, branches);
-        draft->guards[term->id] = node + 1;
-    }
-    return draft->guards[term->id] - 1;
-}
-
-static bool is_conjunct_of(const Draft *draft, NodeId guard, NodeId conjunction)
-{
-    Edges members = graph_stored_edges(draft->graph, conjunction);
-    for (uint32_t i = 0; i < members.count; i++)
-        if (draft_edge_kind(draft, members.at[i]) == DRAFT_ALL && members.at[i].target == guard)
-            return true;
-    return guard == conjunction;
-}
-
-static bool is_known(const Draft *draft, NodeId guard, const Scope *scope)
-{
-    for (const Scope *outer = scope; outer; outer = outer->outer)
-        if (is_conjunct_of(draft, guard, outer->guard))
-            return true;
-    Edges members = graph_stored_edges(draft->graph, guard);
-    for (uint32_t i = 0; i < members.count; i++)
-        if (draft_edge_kind(draft, members.at[i]) != DRAFT_ALL ||
-            !is_known(draft, members.at[i].target, scope))
-            return false;
-    return members.count > 0;
-}
-
-/* A guard costs a truth in the summary for each name where it may be asked. In the projection form, where it
- * is optional, it must be likely to save more than that. */
-static bool is_worth_asking(Draft *draft, Term *guard, const Scope *scope)
-{
-    if (!draft->options.guards)
-        return false;
-    if (draft->traits.selective[guard->id] || scope->wildcard)
-        return true;
-    Terms conjuncts = {0};
-    list_conjuncts(draft, guard, &conjuncts);
-    for (uint32_t i = 0; i < conjuncts.count; i++)
-        if (draft->traits.finite[conjuncts.at[i]->id] && (scope->wide || conjuncts.count > 1))
-            return true;
-    return false;
-}
-
-/* What must be asked before the body of a TERM_IF runs, which may be nothing. */
-static NodeId guard_to_ask(Draft *draft, const Term *term, const Scope *scope)
-{
-    if (draft->options.form == FORM_PROJECTION && !is_worth_asking(draft, term_guard(term), scope))
-        return EMPTY_NODE;
-    NodeId guard = guard_node(draft, term_guard(term));
-    return is_known(draft, guard, scope) ? EMPTY_NODE : guard;
 }
 
 /* ---- Bodies */
@@ -228,7 +95,7 @@ static void gather_body(Draft *draft, Term *term, const Scope *scope, Body *body
             vec_push(compiler->arena, &body->edges, branch);
         else if (branch->kind != TERM_IF)
             body->found = true;
-        else if (guard_to_ask(draft, branch, scope) == EMPTY_NODE)
+        else if (draft_guard_to_ask(draft, branch, scope) == EMPTY_NODE)
             gather_body(draft, term_next(branch), scope, body);
         else
             vec_push(compiler->arena, &body->conditions, branch);
@@ -243,18 +110,19 @@ static void add_built_edge(Draft *draft, EdgeList *ops, const Term *edge, Scope 
     static const DraftKind KINDS[KEY_UNKNOWN + 1] = {
         [KEY_LABEL] = DRAFT_EDGE, [KEY_SAME] = DRAFT_EDGE_SAME, [KEY_SCALAR] = DRAFT_EDGE_SCALAR};
     scope.bucket = NO_ID;
-    add_edge(draft, ops, KINDS[edge->key.kind], edge->key.label, body_node(draft, term_next(edge), scope));
+    draft_add_edge(draft, ops, KINDS[edge->key.kind], edge->key.label,
+                   body_node(draft, term_next(edge), scope));
 }
 
 static void add_condition(Draft *draft, EdgeList *ops, const Term *condition, const Scope *scope)
 {
     Scope inner = *scope;
-    inner.guard = guard_to_ask(draft, condition, scope);
+    inner.guard = draft_guard_to_ask(draft, condition, scope);
     inner.outer = scope;
     NodeId then = body_node(draft, term_next(condition), inner);
     Edge halves[] = {draft_edge(draft, DRAFT_GUARD, 0, inner.guard), draft_edge(draft, DRAFT_THEN, 0, then)};
     if (then != EMPTY_NODE)
-        add_edge(draft, ops, DRAFT_IF, 0, graph_add(draft->graph, halves, COUNT_OF(halves)));
+        draft_add_edge(draft, ops, DRAFT_IF, 0, graph_add(draft->graph, halves, COUNT_OF(halves)));
 }
 
 static NodeId body_node(Draft *draft, Term *term, Scope scope)
@@ -266,15 +134,15 @@ static NodeId body_node(Draft *draft, Term *term, Scope scope)
     if (draft->options.form == FORM_DIRECT) {
         /* A guard at the top of a query is a walk that builds `true` where it holds. */
         if (body.found)
-            add_edge(draft, &ops, DRAFT_EDGE, key_of_label(compiler, (Label){.kind = LABEL_TRUE}).label,
-                     EMPTY_NODE);
+            draft_add_edge(draft, &ops, DRAFT_EDGE, key_of_label(compiler, (Label){.kind = LABEL_TRUE}).label,
+                           EMPTY_NODE);
     } else if (!scope.kept && (body.found || body.steps.count)) {
-        add_edge(draft, &ops, DRAFT_KEEP, 0, EMPTY_NODE);
+        draft_add_edge(draft, &ops, DRAFT_KEEP, 0, EMPTY_NODE);
         scope.kept = true;
     }
     if (body.steps.count) {
         NodeId state = walk_state(draft, body.steps, ROLE_WALK, scope.bucket);
-        add_edge(draft, &ops, DRAFT_CALL, 0, state);
+        draft_add_edge(draft, &ops, DRAFT_CALL, 0, state);
         if (state == draft->whole)
             body.conditions.count = 0;
     }
@@ -328,18 +196,18 @@ static void add_rules(Draft *draft, const DraftState *state, EdgeList *rules)
                      rule_body(draft, state, compiler->terms.at[(uint32_t)keys[i]]));
             whole = keeps_whole(draft, vec_last(&bodies)) ? vec_last(&bodies) : whole;
         }
-        add_edge(draft, rules, DRAFT_RULE, filter,
-                 whole ? whole : graph_union(draft->graph, bodies.at, bodies.count));
+        draft_add_edge(draft, rules, DRAFT_RULE, filter,
+                       whole ? whole : graph_union(draft->graph, bodies.at, bodies.count));
     }
     if (state->bucket != NO_ID)
-        add_edge(draft, rules, DRAFT_BUCKET, state->bucket, EMPTY_NODE);
+        draft_add_edge(draft, rules, DRAFT_BUCKET, state->bucket, EMPTY_NODE);
 }
 
 static void add_checks(Draft *draft, const DraftState *state, EdgeList *checks)
 {
     for (uint32_t i = 0; i < state->step_count; i++) {
         const Term *step = draft->compiler->terms.at[state->steps[i]];
-        add_edge(draft, checks, DRAFT_CHECK, step->filter->id, guard_node(draft, term_next(step)));
+        draft_add_edge(draft, checks, DRAFT_CHECK, step->filter->id, draft_guard(draft, term_next(step)));
     }
 }
 

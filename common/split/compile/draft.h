@@ -80,3 +80,25 @@ static inline uint32_t draft_edge_operand(const Draft *draft, Edge edge)
 
 /* The smallest program that does what the finished draft does, and its starts, in `arena`. */
 void draft_emit(Arena *arena, Draft *draft, Program *program, Starts *starts);
+
+/* ---- Between draft.c and draft_guard.c */
+
+/* Where a body stands. */
+typedef struct Scope {
+    uint32_t bucket;
+    bool wide, wildcard; /* the rule may take many edges; even with any key */
+    bool kept;           /* the edge is kept already */
+    NodeId guard;        /* holds here */
+    const struct Scope *outer;
+} Scope;
+
+void draft_add_edge(Draft *draft, EdgeList *edges, DraftKind kind, uint32_t operand, NodeId target);
+
+/* The GUARD_STEP that holds where one of the steps can be taken. */
+NodeId draft_guard_state(Draft *draft, Terms steps);
+
+/* The guard of a live term. */
+NodeId draft_guard(Draft *draft, Term *term);
+
+/* What must be asked before the body of a TERM_IF runs, which may be nothing. */
+NodeId draft_guard_to_ask(Draft *draft, const Term *term, const Scope *scope);

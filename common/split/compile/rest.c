@@ -17,19 +17,12 @@ Text result_name(Arena *arena, uint32_t start)
     return text_of(text_format(arena, "result%u", start + 1));
 }
 
-/* The path or select whose items are the rows, or NULL if the rows come from the answer's edges. */
-static const Syntax *row_source(const Query *query, AnswerShape shape)
-{
-    const Syntax *top = query->body;
-    while (top->kind == EXPR_LET || top->kind == EXPR_SFUN)
-        top = vec_last(&top->parts);
-    return shape == SHAPE_ROWS && (top->kind == EXPR_PROJECT || top->kind == EXPR_SELECT) ? top : NULL;
-}
-
 Term *direct_term(Compiler *compiler, AnswerShape shape)
 {
-    const Syntax *rows = row_source(compiler->query, shape);
-    return rows ? translate_items(compiler, rows) : translate(compiler, compiler->query->body, TOP_SUBJECT);
+    const Syntax *top = syntax_under_lets(compiler->query->body);
+    if (shape == SHAPE_ROWS && (top->kind == EXPR_PROJECT || top->kind == EXPR_SELECT))
+        return translate_sorted(compiler, top);
+    return translate(compiler, top, TOP_SUBJECT);
 }
 
 static Syntax *labelled(RestBuilder *builder, SyntaxKind kind, Label label)
@@ -41,15 +34,15 @@ static Syntax *labelled(RestBuilder *builder, SyntaxKind kind, Label label)
     return node;
 }
 
-/* `select $item where {item: $item} in wrapped`, as an EXPR_SELECT or EXPR_ROWS. */
-static Syntax *select_items(RestBuilder *builder, SyntaxKind kind, Syntax *wrapped)
+/* `[select $item where {item: $item} in wrapped]` */
+static Syntax *sorted_items(RestBuilder *builder, Syntax *wrapped)
 {
     Arena *arena = builder->arena;
     Syntax *bind = syntax_new(arena, PATTERN_BIND, 0), *use = syntax_new(arena, EXPR_VARIABLE, 0);
     bind->slot = use->slot = query_add_variable(arena, builder->query, label_text(item_label()), false);
     Syntax *field = syntax_of(arena, PATTERN_FIELD, labelled(builder, PATH_LABEL, item_label()), bind);
     Syntax *clause = syntax_of(arena, COND_MATCH, wrapped, syntax_of(arena, PATTERN_FIELDS, field, NULL));
-    return syntax_of(arena, kind, syntax_of(arena, COND_AND, clause, NULL), use);
+    return syntax_of(arena, EXPR_ROWS, syntax_of(arena, COND_AND, clause, NULL), use);
 }
 
 static Syntax *rest_of(RestBuilder *builder, Term *term);
@@ -77,7 +70,7 @@ static Syntax *rest_of_branch(RestBuilder *builder, Term *branch)
     case TERM_IF:
         return rest_of_condition(builder, branch);
     case TERM_SORTED:
-        return select_items(builder, EXPR_ROWS, rest_of(builder, term_next(branch)));
+        return sorted_items(builder, rest_of(builder, term_next(branch)));
     default:
         return labelled(builder, EXPR_CONSTANT, (Label){.kind = LABEL_TRUE});
     }
@@ -114,15 +107,9 @@ static Syntax *rest_of(RestBuilder *builder, Term *term)
     return all->parts.count == 1 ? all->parts.at[0] : all;
 }
 
-const Query *direct_rest(Arena *arena, Draft *draft, Term *term, AnswerShape shape)
+const Query *direct_rest(Arena *arena, Draft *draft, Term *term)
 {
     RestBuilder builder = {arena, draft, arena_struct(arena, Query)};
-    const Syntax *rows = row_source(draft->compiler->query, shape);
-    Syntax *body = rest_of(&builder, term);
-    if (rows && rows->kind == EXPR_SELECT)
-        body = select_items(&builder, EXPR_SELECT, body);
-    else if (rows)
-        body = syntax_of(arena, EXPR_PROJECT, body, labelled(&builder, PATH_LABEL, item_label()));
-    builder.query->body = body;
+    builder.query->body = rest_of(&builder, term);
     return builder.query;
 }

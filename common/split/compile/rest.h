@@ -18,9 +18,9 @@ struct Rest {
 /* The marker that stands for the tree of a start. */
 Text result_name(Arena *arena, uint32_t start);
 
-/* The value of the query, or for rows its items, as one term. */
+/* The value of the query, or for rows what eval_list_rows() takes, as one term. */
 Term *direct_term(Compiler *compiler, AnswerShape shape);
 
 /* Adds a start for each origin that the exact direct_term() reads, and returns the query, in `arena`, that
  * puts their results together. */
-const Query *direct_rest(Arena *arena, Draft *draft, Term *term, AnswerShape shape);
+const Query *direct_rest(Arena *arena, Draft *draft, Term *term);

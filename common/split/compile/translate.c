@@ -78,7 +78,7 @@ static Term *translate_if(Compiler *compiler, const Syntax *expr, Subject subjec
                       term_perhaps(compiler, "an `else` depends on data being absent", no));
 }
 
-Term *translate_items(Compiler *compiler, const Syntax *expr)
+static Term *translate_items(Compiler *compiler, const Syntax *expr)
 {
     Key item = key_of_label(compiler, item_label());
     if (expr->kind == EXPR_PROJECT)
@@ -89,15 +89,20 @@ Term *translate_items(Compiler *compiler, const Syntax *expr)
     return match_select(compiler, part(expr, 0), wrapped, TOP_SUBJECT);
 }
 
+Term *translate_sorted(Compiler *compiler, const Syntax *expr)
+{
+    Term *sorted = term_new(compiler, TERM_SORTED);
+    term_add(compiler, sorted, translate_items(compiler, expr));
+    return sorted;
+}
+
 static Term *translate_rows(Compiler *compiler, const Syntax *rows, Subject subject)
 {
     if (rows->parts.count > 2 || rows->limit != NO_LIMIT)
         return term_unknown(compiler, "it orders or limits its rows");
     if (!subject.top)
         return term_unknown(compiler, "it builds an array inside its answer");
-    Term *sorted = term_new(compiler, TERM_SORTED);
-    term_add(compiler, sorted, translate_items(compiler, rows));
-    return sorted;
+    return translate_sorted(compiler, rows);
 }
 
 /* Earlier rules take the labels of `taken` for certain, and may take those of `contested`. */

@@ -7,9 +7,9 @@
 /* The value of the expression. */
 Term *translate(Compiler *compiler, const Syntax *expr, Subject subject);
 
-/* The items of an EXPR_PROJECT, EXPR_SELECT or EXPR_ROWS at the top of a query, each under an edge with
- * item_label(). */
-Term *translate_items(Compiler *compiler, const Syntax *expr);
+/* The sorted array of the items of an EXPR_PROJECT, EXPR_SELECT or EXPR_ROWS at the top of a query. The sites
+ * keep the items apart by putting each under an edge with item_label(). */
+Term *translate_sorted(Compiler *compiler, const Syntax *expr);
 
 static inline Label item_label(void)
 {
