@@ -2,6 +2,8 @@
 
 #include "split/pair_map.h"
 
+enum { LABEL_BATCH = 32 };
+
 struct Glue {
     Arena *arena;
     Database *database;
@@ -87,9 +89,28 @@ static PieceLabel *read_labels(Arena *scratch, Graph *graph, const LabelColumns 
 {
     PieceLabel *labels = arena_array(scratch, PieceLabel, columns->kinds.count);
     LabelReader reader = {.columns = columns, .text.arena = scratch};
+    Buffer texts = {.arena = scratch};
     labels_reserve(&graph->labels, columns->kinds.count);
-    for (uint32_t i = 0; i < columns->kinds.count; i++)
-        labels[i].id = graph_intern(graph, label_columns_next(&reader));
+    /* In batches, so that the table's memory is fetched for several labels at once. */
+    for (uint32_t first = 0; first < columns->kinds.count; first += LABEL_BATCH) {
+        uint32_t count =
+            columns->kinds.count - first < LABEL_BATCH ? columns->kinds.count - first : LABEL_BATCH;
+        Label batch[LABEL_BATCH];
+        uint64_t hashes[LABEL_BATCH];
+        texts.size = 0;
+        for (uint32_t i = 0; i < count; i++) {
+            batch[i] = label_columns_next(&reader);
+            hashes[i] = labels_expect(&graph->labels, batch[i]);
+            if (label_has_text(batch[i]))
+                buffer_add_text(&texts, label_text(batch[i]));
+        }
+        const char *text = buffer_text(&texts).at;
+        for (uint32_t i = 0; i < count; text += batch[i++].size) {
+            if (label_has_text(batch[i]))
+                batch[i].text = text;
+            labels[first + i].id = labels_intern_expected(&graph->labels, batch[i], hashes[i]);
+        }
+    }
     return labels;
 }
 

@@ -58,7 +58,9 @@ static Level glance(const Guards *guards, uint32_t id, NodeId node, int *fuel)
     const Program *program = guards->machine->program;
     const State *state = &program->states.at[id];
     if (state->kind == GUARD_STEP)
-        return glance_at_edges(guards, id, node, fuel);
+        return (node & LEAF_BIT) && !machine_fires(guards->machine, id, node & ~LEAF_BIT)
+                   ? LEVEL_FALSE
+                   : glance_at_edges(guards, id, node, fuel);
     if (--*fuel < 0)
         return LEVEL_OPEN;
     Level deciding = state->kind == GUARD_ALL ? LEVEL_FALSE : LEVEL_TRUE, result = LEVEL_TRUE - deciding;

@@ -115,6 +115,17 @@ static inline NodeId machine_next_united(const Machine *machine, NodeContent *co
     return tree;
 }
 
+/* Whether any of the state's rules fires on the label. */
+static inline bool machine_fires(const Machine *machine, uint32_t state, LabelId label)
+{
+    for (uint32_t i = machine->first_arm[state]; i < machine->first_arm[state + 1]; i++) {
+        Arm arm = machine->arms.at[i];
+        if (arm.label == NO_ID ? machine_passes(machine, arm.rule->test, label) : arm.label == label)
+            return true;
+    }
+    return false;
+}
+
 /* A reference such as `{"id", &name}` gives most states just what the name gives. Returns the node to run on.
  */
 static inline NodeId machine_skip_reference(const Machine *machine, uint32_t state, NodeId node)
@@ -125,11 +136,5 @@ static inline NodeId machine_skip_reference(const Machine *machine, uint32_t sta
     Edges edges = fragment_packed_node(fragment, node).edges;
     if (edges.count != 2 || edges.at[0].label != EPSILON || edges.at[1].label == EPSILON)
         return node;
-    for (uint32_t i = machine->first_arm[state]; i < machine->first_arm[state + 1]; i++) {
-        Arm arm = machine->arms.at[i];
-        if (arm.label == NO_ID ? machine_passes(machine, arm.rule->test, edges.at[1].label)
-                               : arm.label == edges.at[1].label)
-            return node;
-    }
-    return edges.at[0].target;
+    return machine_fires(machine, state, edges.at[1].label) ? node : edges.at[0].target;
 }

@@ -6,15 +6,30 @@ typedef struct {
     Machine *machine;
     Circuit *circuit;
     const bool *portable;
+    bool traced;
+    bool *leads_on; /* by state: one of its rules runs a portable state */
     PairMap vertices;
     VEC(Pair) pending;
     Terminals sources, sinks;
 } Summariser;
 
+/* Whether running the state at the node can meet an output. */
+static bool is_worth_running(const Summariser *walk, uint32_t state, NodeId node)
+{
+    if (!walk->portable[state] || (node & LEAF_BIT))
+        return false;
+    if (walk->leads_on[state])
+        return true;
+    Edge leaf;
+    NodeContent content = snapshot_node(walk->machine->snapshot, node, &leaf);
+    return boundary_output(walk->machine->boundary, content.name) != NO_ID ||
+           machine_next_united(walk->machine, &content) != EMPTY_NODE;
+}
+
 /* The pair is accessible if `cause` is true. */
 static void demand(Summariser *walk, Vertex cause, uint32_t state, NodeId node)
 {
-    if (!walk->portable[state] || (node & LEAF_BIT))
+    if (!is_worth_running(walk, state, node))
         return;
     node = machine_skip_reference(walk->machine, state, node);
     if (node == EMPTY_NODE)
@@ -35,6 +50,15 @@ static bool can_leave_site(const Summariser *walk, const Op *op, const Op *end)
     return false;
 }
 
+static bool is_body_worth_running(const Summariser *walk, const Op *op, const Op *end, NodeId target)
+{
+    for (; op < end; op++)
+        if (op->kind == OP_IF ? walk->portable[op->a]
+                              : op->kind == OP_CALL && is_worth_running(walk, op->a, target))
+            return true;
+    return false;
+}
+
 static void run_body(Summariser *walk, Vertex cause, const Op *op, const Op *end, NodeId target)
 {
     for (; op < end; op += 1 + op->length) {
@@ -43,7 +67,8 @@ static void run_body(Summariser *walk, Vertex cause, const Op *op, const Op *end
             demand(walk, cause, op->a, target);
         } else if (op->kind != OP_IF) {
             run_body(walk, cause, op + 1, after, target);
-        } else if (can_leave_site(walk, op, after)) {
+        } else if (is_body_worth_running(walk, op + 1, after, target) ||
+                   (walk->traced && walk->portable[op->a])) {
             Vertex guard = guards_at(walk->guards, op->a, target), both = cause;
             if (guard == FALSE_VERTEX)
                 continue;
@@ -159,13 +184,29 @@ static void add_trace(Summariser *walk)
     }
 }
 
+static void find_states_that_lead_on(Summariser *walk)
+{
+    const Program *program = walk->machine->program;
+    walk->leads_on = arena_array(walk->arena, bool, program->states.count);
+    for (uint32_t id = 0; id < program->states.count; id++) {
+        State state = program->states.at[id];
+        for (uint32_t i = 0; state.kind == STATE_WALK && i < state.count; i++) {
+            Rule rule = program->rules.at[state.first + i];
+            const Op *body = program->ops.at + rule.first_op;
+            walk->leads_on[id] |= can_leave_site(walk, body, body + rule.op_count);
+        }
+    }
+}
+
 Summary summarise(Arena *arena, Guards *guards, const SummaryScope *scope)
 {
     Summariser walk = {.arena = arena_child(arena),
                        .guards = guards,
                        .machine = guards->machine,
                        .circuit = &guards->circuit,
-                       .portable = scope->portable};
+                       .portable = scope->portable,
+                       .traced = scope->traced};
+    find_states_that_lead_on(&walk);
     for (uint32_t i = 0; i < scope->starts.count; i++) {
         SiteStart start = scope->starts.at[i];
         NodeId node = machine_start_node(walk.machine, start);

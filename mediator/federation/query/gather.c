@@ -6,7 +6,7 @@
 
 /* What `auto` weighs: a round trip this short is free, and a summary takes about this long for each input
  * pair. */
-#define FREE_ROUND_TRIP_SECONDS 0.002
+#define FREE_ROUND_TRIP_SECONDS 0.005
 #define SUMMARY_SECONDS_PER_PAIR 2e-6
 
 enum { USUAL_FRONTIER_ROUNDS = 4, MAX_ATTEMPTS = 8, MAX_WEIGHED_MASKS = 4096 };

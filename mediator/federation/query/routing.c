@@ -41,7 +41,7 @@ const RosterSite *site_if_present(GatherRun *run, uint32_t slot)
 void route_port(GatherRun *run, uint64_t port)
 {
     const Directory *directory = &run->federation->directory;
-    uint32_t state = key_high(port), first = directory_first_use_of_number(directory, key_low(port));
+    uint32_t state = key_high(port);
     message_require(run->arena,
                     state < run->program->states.count && run->program->states.at[state].kind == STATE_WALK &&
                         key_low(port) < directory->numbered.count,
@@ -50,7 +50,14 @@ void route_port(GatherRun *run, uint64_t port)
     if (*reached)
         return;
     *reached = true;
-    for (uint32_t at = first; at != NO_ID; at = directory->uses.at[at].next) {
+    uint8_t home = directory->homes.at[key_low(port)];
+    if (home != NO_HOME) {
+        if (site_if_present(run, home))
+            vec_push(run->arena, &run->errands[home].ports, port);
+        return;
+    }
+    for (uint32_t at = directory_first_use_of_number(directory, key_low(port)); at != NO_ID;
+         at = directory->uses.at[at].next) {
         const Use *use = &directory->uses.at[at];
         if ((use->flags & USE_DEFINES) && site_if_present(run, use->slot))
             vec_push(run->arena, &run->errands[use->slot].ports, port);

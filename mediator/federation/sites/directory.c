@@ -58,10 +58,11 @@ static void relate_uses(Directory *directory, uint32_t id)
 {
     DirectoryName *name = &directory->names.at[id];
     Use *uses = directory->uses.at;
-    uint32_t definers = 0, users = 0;
+    uint32_t definers = 0, users = 0, home = NO_HOME;
     ArrivalMask from_all = 0, from_others = 0;
     for (uint32_t at = name->first_use; at != NO_ID; at = uses[at].next, users++) {
         definers += uses[at].flags & USE_DEFINES;
+        home = uses[at].flags & USE_DEFINES ? uses[at].slot : home;
         from_all |= uses[at].arrival;
         from_others |= uses[at].flags & USE_DEFINES ? 0 : uses[at].arrival;
     }
@@ -69,9 +70,12 @@ static void relate_uses(Directory *directory, uint32_t id)
     bool on_boundary = definers > 0 && users > 1 && !name_hash_equal(name->hash, root_hash());
     ArrivalMask arrival = !on_boundary ? 0 : definers > 1 ? from_all : from_others;
     if (on_boundary && name->number == NO_ID) {
+        vec_extend(directory->arena, &directory->homes, directory->numbered.count + 1);
         vec_push(directory->arena, &directory->numbered, id);
         name->number = directory->numbered.count - 1;
     }
+    if (name->number != NO_ID)
+        directory->homes.at[name->number] = definers == 1 ? home : NO_HOME;
     for (uint32_t at = name->first_use; at != NO_ID; at = uses[at].next) {
         uint32_t defines = uses[at].flags & USE_DEFINES;
         uint8_t roles = !on_boundary ? 0 : (defines ? USE_INPUT : 0) | (definers > defines ? USE_OUTPUT : 0);

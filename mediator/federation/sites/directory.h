@@ -16,6 +16,9 @@ enum {
     USE_LISTED = 16  /* met in the whole listing that is being applied */
 };
 
+enum { NO_HOME = UINT8_MAX };
+_Static_assert((int)MAX_SITES < (int)NO_HOME, "a slot fits a byte");
+
 /* One site's use of one name. */
 typedef struct {
     ArrivalMask arrival;
@@ -43,7 +46,8 @@ typedef struct {
     HashIndex index;
     VEC(Use) uses;
     Ids free_uses;
-    Ids numbered; /* by boundary number: the name */
+    VEC(uint8_t) homes; /* by boundary number: the slot of the one site that defines it, or NO_HOME */
+    Ids numbered;       /* by boundary number: the name */
     DirectorySite sites[MAX_SITES];
 
     KnownLabels labels;

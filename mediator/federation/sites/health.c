@@ -7,7 +7,7 @@
 #include "mediator/federation/roster.h"
 
 /* How fast the best round trip forgets: it follows a route that has become slower. */
-#define ROUND_TRIP_DRIFT 1.25
+#define ROUND_TRIP_DRIFT 1.05
 
 static void record_outage(Member *member, SiteState state)
 {
