@@ -94,6 +94,11 @@ def test_a_long_answer_is_drawn_only_where_it_is_seen(page):
     assert len(page.texts("#answer tr")) < 50
     page.find(".caption input").send_keys("7777")
     page.wait_for(".caption", "19 of 100,000 rows")
+    page.click("#answer th button")
+    page.click("#answer th button")
+    page.wait_for("#answer tbody tr:first-child", "97777")
+    page.find("#answer tbody button").send_keys(Keys.ENTER)
+    page.wait_for("dialog[open]", "97777")
 
 
 def test_escape_cancels_the_query_at_the_mediator(page, mediator):
