@@ -138,5 +138,16 @@ static inline Label labels_get(const Labels *labels, LabelId id)
     return labels->all.at[id];
 }
 
+/* For a loop over `count` scattered ids: starts to fetch the labels that come soon, and their text from
+ * `offset`. */
+static inline void labels_fetch_ahead(const Labels *labels, const LabelId *ids, size_t count, size_t offset)
+{
+    enum { TEXT_LEAD = 8, LABEL_LEAD = 16 };
+    if (count > LABEL_LEAD)
+        __builtin_prefetch(&labels->all.at[ids[LABEL_LEAD]]);
+    if (count > TEXT_LEAD && labels->all.at[ids[TEXT_LEAD]].size > offset)
+        __builtin_prefetch(labels->all.at[ids[TEXT_LEAD]].text + offset);
+}
+
 /* Puts the ids in their labels' canonical order. Scratch memory comes from `arena`. */
 void labels_sort(Arena *arena, const Labels *labels, LabelId *ids, size_t count);

@@ -1,4 +1,3 @@
-#include "base/sort.h"
 #include "graph/label.h"
 
 void labels_init(Labels *labels, Arena *arena)
@@ -73,54 +72,4 @@ LabelId labels_intern(Labels *labels, Label label)
 {
     bool in_turn = label.kind == LABEL_INDEX && (uint64_t)label.integer <= labels->positions.count;
     return labels_intern_expected(labels, label, in_turn ? 0 : labels_expect(labels, label));
-}
-
-typedef struct {
-    const Labels *labels;
-    const LabelId *ids;
-    uint64_t *keys;
-} LabelSort;
-
-/* A number that never contradicts the canonical order, and settles most comparisons without the text. */
-static uint64_t sort_key(Label label)
-{
-    Label number;
-    uint64_t bits = 0;
-    if (label.kind == LABEL_INDEX)
-        return (uint64_t)LABEL_INDEX << 60 | (uint64_t)label.integer >> 4;
-    if (label_as_number(label, &number)) {
-        double value = number.kind == LABEL_REAL ? number.real : (double)number.integer;
-        memcpy(&bits, &value, sizeof bits);
-        return (uint64_t)LABEL_INTEGER << 60 | (value < 0 ? ~bits : bits | 1ull << 63) >> 4;
-    }
-    for (uint32_t i = 0; i < label.size && i < 8; i++)
-        bits |= (uint64_t)(uint8_t)label.text[i] << (56 - 8 * i);
-    return (uint64_t)label.kind << 60 | bits >> 4;
-}
-
-static int compare_positions(void *context, uint32_t a, uint32_t b)
-{
-    const LabelSort *sort = context;
-    if (sort->keys[a] != sort->keys[b])
-        return sort->keys[a] < sort->keys[b] ? -1 : 1;
-    Label x = labels_get(sort->labels, sort->ids[a]), y = labels_get(sort->labels, sort->ids[b]);
-    return sort->keys[a] >> 60 == LABEL_STRING ? text_compare(label_text(x), label_text(y))
-                                               : label_compare(x, y);
-}
-
-void labels_sort(Arena *arena, const Labels *labels, LabelId *ids, size_t count)
-{
-    if (count < 2)
-        return;
-    Arena *scratch = arena_child(arena);
-    LabelSort sort = {labels, arena_copy(scratch, ids, count * sizeof *ids),
-                      arena_alloc(scratch, count * sizeof *sort.keys)};
-    for (size_t i = 0; i < count; i++) {
-        sort.keys[i] = sort_key(labels_get(labels, ids[i]));
-        ids[i] = (uint32_t)i;
-    }
-    sort_ids(scratch, ids, count, compare_positions, &sort);
-    for (size_t i = 0; i < count; i++)
-        ids[i] = sort.ids[ids[i]];
-    arena_free(scratch);
 }

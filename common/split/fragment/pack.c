@@ -113,6 +113,7 @@ static void write_labels(const Packer *packer, char *packed, Layout at)
 {
     uint32_t *start = (uint32_t *)(packed + at.label_start);
     for (uint32_t i = 0; i < packer->labels.count; i++) {
+        labels_fetch_ahead(&packer->graph->labels, packer->labels.at + i, packer->labels.count - i, 0);
         Label label = graph_label(packer->graph, packer->labels.at[i]);
         packed[at.label_kinds + i] =
             (char)(label.kind | (packer->label_flags[packer->labels.at[i]] & LABEL_LINKS));
