@@ -54,9 +54,19 @@ static uint64_t stored_or_new_id(Arena *arena, const Federation *federation)
     return id;
 }
 
+static void save_views(Arena *arena, void *federation)
+{
+    views_save(arena, federation);
+}
+
 static void close_federation(void *resource)
 {
     Federation *federation = resource;
+    Arena *arena = arena_new(0);
+    Error already_logged;
+    if (arena)
+        arena_try(arena, save_views, federation, &already_logged);
+    arena_free(arena);
     for (size_t i = 0; i < MAX_VIEWS; i++)
         view_free(federation->view_table[i]);
     pthread_mutex_destroy(&federation->view_turn);
@@ -103,4 +113,5 @@ void federation_maintain(Arena *arena, Federation *federation)
     Meter meter = meter_start(arena, arena_struct(arena, Stats));
     linker_catch_up(arena, federation, &meter, NULL, 0);
     views_keep_up(arena, federation, &meter);
+    views_save(arena, federation);
 }

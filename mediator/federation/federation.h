@@ -21,7 +21,7 @@ typedef struct ViewChange ViewChange;
 
 typedef struct {
     Transport *transport;
-    Store *store; /* NULL keeps nothing */
+    Store *store; /* NULL keeps nothing. It must outlive the federation */
     const Log *log;
     double heartbeat_timeout; /* seconds that a heartbeat may take */
     double down_after;        /* seconds of silence that make a suspect site down */

@@ -70,8 +70,9 @@ Cluster *cluster_new(Arena *arena, bool durable)
             mkdtemp(text_format(arena, "%s/unql-cluster-XXXXXX", temporary ? temporary : "/tmp"));
         if (!cluster->folder)
             fail(arena, ERROR_STORAGE, "no temporary folder can be made");
+        /* In a child, which outlasts stop_all(). */
         cluster->options.store =
-            store_open(arena, cluster->folder, "federation", FEDERATION_STORE_VERSION, false);
+            store_open(arena_child(arena), cluster->folder, "federation", FEDERATION_STORE_VERSION, false);
     }
     cluster_restart_mediator(cluster);
     return cluster;

@@ -33,8 +33,10 @@ void boundary_link(Boundary *boundary, const Fragment *fragment, LinkEntry entry
     if (entry.elsewhere && boundary_output(boundary, name) == NO_ID) {
         vec_extend(boundary->arena, &boundary->output_numbers, fragment_name_count(fragment));
         vec_push(boundary->arena, &boundary->outputs, name);
-        boundary->output_numbers.at[name] = entry.number + 1;
     }
+    /* A name that left the federation with this site has another number when the site comes back. */
+    if (entry.elsewhere)
+        boundary->output_numbers.at[name] = entry.number + 1;
 }
 
 void boundary_inherit(Boundary *boundary, const Fragment *fragment, const Boundary *old_boundary,
@@ -44,7 +46,7 @@ void boundary_inherit(Boundary *boundary, const Fragment *fragment, const Bounda
         BoundaryName old = old_boundary->names.at[i];
         boundary_link(boundary, fragment,
                       (LinkEntry){fragment_name_entry(old_fragment, old.name).hash, old.number,
-                                  boundary_output(old_boundary, old.name) != NO_ID, old.arrival});
+                                  boundary_output(old_boundary, old.name) == old.number, old.arrival});
     }
 }
 

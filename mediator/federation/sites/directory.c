@@ -2,6 +2,8 @@
 
 #include "base/sort.h"
 
+enum { TOLERATED_UNUSED_NAMES = 1024 };
+
 void directory_init(Directory *directory, Arena *arena)
 {
     *directory = (Directory){.arena = arena};
@@ -149,6 +151,32 @@ static bool apply_entry(Directory *directory, uint32_t slot, NameEntry entry, ui
     return true;
 }
 
+/* Forgets the names that no site uses any more, once they are most of the table. Their numbers stay retired.
+ */
+static void drop_unused_names(Directory *directory)
+{
+    if (directory->names.count <
+        2 * (directory->uses.count - directory->free_uses.count) + TOLERATED_UNUSED_NAMES)
+        return;
+    HashIndex index = {0};
+    hash_reserve(directory->arena, &index, directory->uses.count - directory->free_uses.count);
+    uint32_t kept = 0;
+    for (uint32_t id = 0; id < directory->names.count; id++) {
+        DirectoryName name = directory->names.at[id];
+        if (name.number != NO_ID)
+            directory->numbered.at[name.number] = name.first_use == NO_ID ? NO_ID : kept;
+        if (name.first_use == NO_ID)
+            continue;
+        for (uint32_t at = name.first_use; at != NO_ID; at = directory->uses.at[at].next)
+            directory->uses.at[at].name = kept;
+        hash_insert(directory->arena, &index, name.hash.words[0], kept);
+        directory->names.at[kept++] = name;
+    }
+    directory->names.count = kept;
+    hash_release(directory->arena, &directory->index);
+    directory->index = index;
+}
+
 bool directory_apply(Directory *directory, uint32_t slot, const Listing *listing)
 {
     bool changed = false;
@@ -164,6 +192,7 @@ bool directory_apply(Directory *directory, uint32_t slot, const Listing *listing
         }
         use->flags &= ~USE_LISTED;
     }
+    drop_unused_names(directory);
     return changed;
 }
 

@@ -47,7 +47,7 @@ typedef struct {
     VEC(Use) uses;
     Ids free_uses;
     VEC(uint8_t) homes; /* by boundary number: the slot of the one site that defines it, or NO_HOME */
-    Ids numbered;       /* by boundary number: the name */
+    Ids numbered;       /* by boundary number: the name, or NO_ID once that has gone */
     DirectorySite sites[MAX_SITES];
 
     KnownLabels labels;
@@ -69,8 +69,8 @@ uint32_t directory_first_use(const Directory *directory, NameHash hash);
 
 static inline uint32_t directory_first_use_of_number(const Directory *directory, uint32_t number)
 {
-    return number < directory->numbered.count ? directory->names.at[directory->numbered.at[number]].first_use
-                                              : NO_ID;
+    uint32_t name = number < directory->numbered.count ? directory->numbered.at[number] : NO_ID;
+    return name == NO_ID ? NO_ID : directory->names.at[name].first_use;
 }
 
 /* What the site has yet to be told, or all of its links, in order of number. */

@@ -10,7 +10,13 @@
 
 #define SITE_PREFIX "site/"
 
-enum { TOLERATED_CHANGE_BYTES = 1 << 20, STORED_ENTRY_OVERHEAD = 64, LEAVE_SECONDS = 2, LINK_ATTEMPTS = 4 };
+enum {
+    TOLERATED_CHANGE_BYTES = 1 << 20,
+    STORED_ENTRY_OVERHEAD = 64,
+    KNOCK_SECONDS = 10,
+    LEAVE_SECONDS = 2,
+    LINK_ATTEMPTS = 4
+};
 
 static Text site_key(Arena *arena, const char *name)
 {
@@ -269,10 +275,34 @@ static void begin_adding(LinkPass *pass, void *context)
     pass->forced = adding->force ? slot : NO_ID;
 }
 
+/* Finds out that nobody answers at an address before the link turn is taken, which would hold up all linking.
+ */
+static void knock(Arena *arena, Federation *federation, const char *name, const Endpoint *endpoint)
+{
+    Peer stranger = {.registration = UINT64_MAX, .endpoint = *endpoint};
+    snprintf(stranger.name, sizeof stranger.name, "%s", name);
+    Round round = {.kind = "heartbeat", .urgent = true, .deadline = clock_now() + KNOCK_SECONDS};
+    Wire__Request *request = asks_add(arena, &round.asks, &stranger);
+    request->body_case = WIRE__REQUEST__BODY_PING;
+    request->ping = message_new(arena, &wire__empty__descriptor);
+    round_run(arena, federation, &round);
+    const Error *error = &round.asks.at[0].error;
+    if (error->code != ERROR_UNREACHABLE && error->code != ERROR_TIMEOUT)
+        return;
+    const Roster *roster = roster_take(arena, federation);
+    bool in_use = false;
+    for (uint32_t i = 0; i < roster->sites.count; i++)
+        in_use |= strcmp(roster->sites.at[i].peer.endpoint.address, endpoint->address) == 0;
+    if (!in_use)
+        federation->options.transport->forget(federation->options.transport, endpoint);
+    fail_with(arena, error);
+}
+
 void federation_add_site(Arena *arena, Federation *federation, const char *name, const Endpoint *endpoint,
                          bool force, Stats *stats)
 {
     check_name(arena, "site", name);
+    knock(arena, federation, name, endpoint);
     Meter meter = meter_start(arena, stats ? stats : arena_struct(arena, Stats));
     for (int attempt = 0;; attempt++) {
         Adding adding = {name, endpoint, force, {0}};

@@ -44,7 +44,7 @@ static void show_pieces(Arena *arena, void *context)
         content->reads[slot] = content->walk->visits[slot] && content->walk->visits[slot]->has_collected;
     content->has_garbage |= upkeep->clears;
     content->serial = content->walk->published.serial;
-    content->is_restored = false;
+    content->is_restored = content->is_saved = false;
 }
 
 static Walk *begin_attempt(Arena *attempt, Gathering *gathering, void *context)
@@ -145,7 +145,6 @@ static void refresh(Arena *arena, void *context)
         shared_write(arena, &upkeep->federation->views, swap_content, upkeep);
         view_content_free(upkeep->content);
     }
-    view_store_content(arena, upkeep->federation, upkeep->view);
 }
 
 /* Whether there is something to catch up with, and a hope of doing it. */

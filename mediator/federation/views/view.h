@@ -32,6 +32,7 @@ typedef struct {
     uint64_t serial;       /* of the publication that it has caught up with */
     bool is_restored;      /* from the store, so of unknown age */
     uint32_t stored_pieces;
+    bool is_saved;
 } ViewContent;
 
 struct View {
@@ -75,6 +76,9 @@ void view_content_free(ViewContent *content);
 void views_restore(Arena *arena, Federation *federation);
 void view_store_definition(Arena *arena, Federation *federation, const View *view);
 void view_store_content(Arena *arena, Federation *federation, const View *view);
+
+/* Saves what has changed in all views. Updates do not wait for this: a restored view is stale in any case. */
+void views_save(Arena *arena, Federation *federation);
 void view_store_drop(Arena *arena, Federation *federation, const View *view);
 
 /* A view with no content, which the caller must free or enter in the table. */

@@ -44,6 +44,8 @@ static void store_pieces(Arena *arena, void *context)
 {
     const Storing *storing = context;
     ViewContent *content = storing->view->content;
+    if (content->is_saved)
+        return;
     Text prefix = piece_prefix(arena, storing->view);
     VEC(StoreChange) changes = {0};
     if (content->stored_pieces == 0)
@@ -55,6 +57,7 @@ static void store_pieces(Arena *arena, void *context)
     if (changes.count)
         federation_store(arena, storing->federation, changes.at, changes.count);
     content->stored_pieces = content->pieces.count;
+    content->is_saved = true;
 }
 
 void view_store_content(Arena *arena, Federation *federation, const View *view)
@@ -65,12 +68,25 @@ void view_store_content(Arena *arena, Federation *federation, const View *view)
                   error.message);
 }
 
+static void save_all(Arena *arena, void *context)
+{
+    Federation *federation = context;
+    for (uint32_t i = 0; i < MAX_VIEWS; i++)
+        if (federation->view_table[i])
+            view_store_content(arena, federation, federation->view_table[i]);
+}
+
+void views_save(Arena *arena, Federation *federation)
+{
+    run_in_turn(arena, &federation->view_turn, save_all, federation);
+}
+
 static void restore_content(Arena *arena, Store *store, View *view)
 {
     Arena *own = arena_child(arena), *scratch = arena_child(arena);
     ViewContent *content = arena_struct(own, ViewContent);
     content->arena = own;
-    content->is_restored = true;
+    content->is_restored = content->is_saved = true;
     StoreEntries entries = store_scan(own, store, piece_prefix(scratch, view));
     for (uint32_t i = 0; i < entries.count; i++) {
         const Wire__StoredPiece *stored =

@@ -23,6 +23,19 @@ static void linking_a_reload_costs_what_changed(Arena *arena)
     assert_in_range(result.stats.bytes_sent + result.stats.bytes_received, 1, 2000);
 }
 
+static void a_site_comes_back_after_its_names_were_forgotten(Arena *arena)
+{
+    Cluster *cluster = cluster_new(arena, false);
+    cluster_add(cluster, many_links(arena, "a", "b", ""));
+    cluster_add(cluster, many_links(arena, "b", "c", "&c7 := 5"));
+    for (uint32_t i = 0; i < 2; i++)
+        federation_remove_site(arena, cluster->federation, cluster->sites.at[i]->name);
+    for (uint32_t i = 2; i--;)
+        federation_add_site(arena, cluster->federation, cluster->sites.at[i]->name,
+                            &cluster->sites.at[i]->endpoint, false, NULL);
+    assert_string_equal(answer_of(arena, cluster, "&a7.to.to"), "5");
+}
+
 static void links_show_what_dangles_and_what_is_shared(Arena *arena)
 {
     Cluster *cluster = cluster_new(arena, false);
@@ -83,6 +96,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         arena_test(linking_a_reload_costs_what_changed),
+        arena_test(a_site_comes_back_after_its_names_were_forgotten),
         arena_test(links_show_what_dangles_and_what_is_shared),
         arena_test(a_restarted_mediator_knows_whose_data_is_needed),
         arena_test(a_guard_does_not_hide_a_missing_site),
