@@ -3,7 +3,7 @@ CMAKE = cmake -G Ninja --log-level=WARNING
 PYTHON = /usr/bin/python3
 FUZZ_SECONDS = 60
 
-.PHONY: build demo test test-build lint fuzz bench package clean
+.PHONY: build demo test test-build test-threads lint fuzz soak bench package clean
 .NOTPARALLEL:
 
 build:
@@ -23,6 +23,13 @@ test-build:
 test: test-build
 	@tests/run build/asan
 
+test-threads:
+	@deploy/install-dependencies build test
+	@$(CMAKE) -B build/tsan -DUNQL_TESTS=ON -DUNQL_SANITIZE=thread -DCMAKE_BUILD_TYPE=RelWithDebInfo
+	@cmake --build build/tsan
+	@ctest --test-dir build/tsan --output-on-failure
+	@UNQL_BIN=build/tsan/bin $(PYTHON) -m pytest --quiet --numprocesses auto --dist loadfile
+
 lint: test-build
 	@tests/lint build/asan
 
@@ -31,6 +38,10 @@ fuzz:
 	@$(CMAKE) -B build/fuzz -DCMAKE_C_COMPILER=clang -DUNQL_FUZZ=ON -DCMAKE_BUILD_TYPE=RelWithDebInfo
 	@cmake --build build/fuzz --target fuzzers
 	@tests/fuzz/run build/fuzz $(FUZZ_SECONDS) $(FUZZERS)
+
+soak: build
+	@deploy/install-dependencies soak
+	@$(PYTHON) tests/soak/soak.py $(SOAK_FLAGS)
 
 bench: build
 	@deploy/install-dependencies bench
