@@ -1,3 +1,5 @@
+import contextlib
+
 import pytest
 
 from harness import Cluster
@@ -27,11 +29,23 @@ def unql(cluster):
 
 
 @pytest.fixture
-def ring(cluster):
+def own_ring(cluster):
     """Three small sites, one of them behind a relay, for tests of faults."""
-    started = Ring(cluster)
-    yield started
-    started.close()
+    with contextlib.closing(Ring(cluster)) as started:
+        yield started
+
+
+@pytest.fixture(scope="module")
+def module_ring(module_cluster):
+    with contextlib.closing(Ring(module_cluster)) as started:
+        yield started
+
+
+@pytest.fixture
+def ring(module_ring):
+    """The same, shared by tests that leave the answer to its query alone. Afterwards it must recover."""
+    yield module_ring
+    module_ring.recover()
 
 
 @pytest.fixture(scope="session")

@@ -51,12 +51,12 @@ def test_a_killed_mediator_comes_back_with_its_sites(ring, round_number):
     ring.wait_for_answer()
 
 
-def test_a_query_sees_one_version_of_a_site_that_reloads_between_the_rounds(cluster, ring):
-    reply, trap = ring.ask_until(2)
+def test_a_query_sees_one_version_of_a_site_that_reloads_between_the_rounds(cluster, own_ring):
+    reply, trap = own_ring.ask_until(2)
     cluster.write("b.unql", '&b0 := {name: "b0"}  &b1 := {name: "new1", next: &b0, next: &a2}'
                             '&b2 := {name: "new2"}')
-    ring.b.wait_for_log("reloaded")
+    own_ring.b.wait_for_log("reloaded")
     trap.release()
     changed = ["a1", "a2", "b0", "new1", "new2"]
     assert reply.result().json in (ANSWER, changed)
-    ring.wait_for_answer(changed)
+    own_ring.wait_for_answer(changed)

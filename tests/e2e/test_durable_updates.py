@@ -10,9 +10,8 @@ from harness import wait_until
 UNLIMITED = resource.RLIM_INFINITY
 
 
-def insert(mediator, site, tree, marker="&log"):
-    return mediator.http("POST", f"/v1/sites/{site}/updates",
-                         {"action": "insert", "marker": marker, "tree": tree})
+def insert(mediator, marker, tree):
+    return mediator.http("POST", "/v1/sites/a/updates", {"action": "insert", "marker": marker, "tree": tree})
 
 
 def stream(mediator, acknowledged, stop):
@@ -21,7 +20,7 @@ def stream(mediator, acknowledged, stop):
             return
         try:
             tree = f"{{left: {number}, entry: &e{number}}} &e{number} := {{right: {number}}}"
-            if insert(mediator, "a", tree).status == 200:
+            if insert(mediator, "&log", tree).status == 200:
                 acknowledged.append(number)
                 continue
         except (OSError, http.client.HTTPException):
@@ -67,16 +66,16 @@ def limit_files(daemon, size):
 
 
 def test_an_agent_with_a_full_disk_refuses_updates_and_goes_on_answering(ring):
-    assert insert(ring.mediator, "a", "1").status == 200
+    assert insert(ring.mediator, "&disk", "1").status == 200
     limit_files(ring.a, 4096)
-    refused = insert(ring.mediator, "a", "2")
+    refused = insert(ring.mediator, "&disk", "2")
     assert refused.json["code"] == "storage", refused.text
-    assert ring.ask("&log").json == 1
+    assert ring.ask("&disk").json == 1
     limit_files(ring.a, UNLIMITED)
-    assert insert(ring.mediator, "a", "3").status == 200
+    assert insert(ring.mediator, "&disk", "3").status == 200
     ring.a.restart()
     ring.wait_for_answer()
-    assert ring.ask("&log").json == [1, 3]
+    assert ring.ask("&disk").json == [1, 3]
 
 
 def test_a_mediator_with_a_full_disk_refuses_a_site_and_goes_on_answering(cluster, ring):

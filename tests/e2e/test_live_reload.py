@@ -67,9 +67,9 @@ def test_a_change_to_the_configuration_changes_the_sources(cluster):
     wait_for(mediator, "db", {"renamed": 1})
 
 
-def test_new_links_between_sites_are_found(cluster, ring):
+def test_new_links_between_sites_are_found(cluster, own_ring):
     cluster.write("b.unql", '&b1 := {name: "b1", next: &c1}')
-    wait_for(ring.mediator, "&a1.next*.name", ["a1", "b1", "c1"])
+    wait_for(own_ring.mediator, "&a1.next*.name", ["a1", "b1", "c1"])
 
 
 def test_sighup_reloads_and_unchanged_data_keeps_its_version(cluster):

@@ -11,7 +11,7 @@ FILES = {
 }
 QUERY = "&a1.next*.name"
 ANSWER = ["a1", "a2", "b1", "b2"]
-QUICK_HEARTBEATS = ["--heartbeat-interval", "0.1"]
+QUICK_HEARTBEATS = ["--heartbeat-interval", "0.2"]
 
 
 class Ring:
@@ -30,6 +30,14 @@ class Ring:
     def close(self):
         self.relay.close()
         self._pool.shutdown()
+
+    def recover(self):
+        for daemon in (self.a, self.b, self.c, self.mediator):
+            if daemon.process.running:
+                daemon.thaw()
+            else:
+                daemon.start()
+        self.wait_for_answer()
 
     def ask(self, query=QUERY, **fields):
         """The reply to a query that takes both rounds."""
