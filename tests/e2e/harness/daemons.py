@@ -8,7 +8,7 @@ import signal
 import ssl
 import urllib.parse
 
-from .processes import PATIENCE, program, wait_until
+from .processes import PATIENCE, program, state_of, wait_until
 
 
 @dataclasses.dataclass
@@ -76,6 +76,7 @@ class Daemon:
 
     def freeze(self):
         self.signal(signal.SIGSTOP)
+        wait_until(lambda: state_of(self.pid) == "T", f"{self.name} to stop")
 
     def thaw(self):
         self.signal(signal.SIGCONT)

@@ -99,8 +99,10 @@ class Process:
         return result
 
     def terminate(self):
+        # SIGCONT to a process that is already exiting hangs LeakSanitizer, so only a stopped one gets it.
+        if self.running and state_of(self.pid) == "T":
+            self.signal(signal.SIGCONT)
         self.signal(signal.SIGTERM)
-        self.signal(signal.SIGCONT)
 
     def family(self):
         """The ids of the living processes in its session."""
@@ -113,13 +115,17 @@ class Process:
         return None
 
 
+def state_of(pid):
+    return pathlib.Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0]
+
+
 def members_of_sessions(sessions):
     members = []
     for pid in (int(name) for name in os.listdir("/proc") if name.isdigit()):
         try:
             if os.getsid(pid) not in sessions:
                 continue
-            if pathlib.Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z":
+            if state_of(pid) != "Z":
                 members.append(pid)
         except OSError:
             continue
