@@ -56,8 +56,9 @@ class Daemon:
         self.port = int(found[1])
 
     def resident_mb(self) -> float:
-        pages = pathlib.Path(f"/proc/{self.process.pid}/statm").read_text().split()[1]
-        return int(pages) * os.sysconf("SC_PAGE_SIZE") / 1e6
+        """Pages that processes share, such as the libraries', are divided among them."""
+        usage = pathlib.Path(f"/proc/{self.process.pid}/smaps_rollup").read_text()
+        return int(re.findall(r"^Pss:\s*(\d+)", usage, re.M)[0]) * 1024 / 1e6
 
 
 def start(stack: contextlib.ExitStack, command: Sequence[str], **options: Any) -> "subprocess.Popen[str]":

@@ -2,10 +2,13 @@
 
 #include "format/write/members.h"
 
+/* Rows that share a cycle each repeat it, up to this size or this multiple of writing it once. */
+enum { ALWAYS_APART_BYTES = 8 << 20, APART_GROWTH = 4 };
+
 typedef enum {
-    HOLDS_MEMBERS,
-    HOLDS_ELEMENTS,
-    HOLDS_VALUES, /* the labels are the elements */
+    OF_MEMBERS,
+    OF_ELEMENTS,
+    OF_VALUES, /* the labels are the elements */
 } Contents;
 
 /* An open array or object. */
@@ -53,7 +56,7 @@ static void add_key(JsonWriter *writer, Label key)
 
 static void open_container(JsonWriter *writer, Contents contents, EdgeRange range, uint32_t edges_before)
 {
-    buffer_add_char(writer->out, contents == HOLDS_MEMBERS ? '{' : '[');
+    buffer_add_char(writer->out, contents == OF_MEMBERS ? '{' : '[');
     vec_push(writer->printer->arena, &writer->open, (Container){contents, range, false, edges_before});
 }
 
@@ -62,7 +65,7 @@ static void close_container(JsonWriter *writer)
     Container container = vec_last(&writer->open);
     if (container.started && is_indented(writer))
         printer_new_line(writer->out, writer->open.count - 1);
-    buffer_add_char(writer->out, container.contents == HOLDS_MEMBERS ? '}' : ']');
+    buffer_add_char(writer->out, container.contents == OF_MEMBERS ? '}' : ']');
     writer->printer->edges.count = container.edges_before;
     writer->open.count--;
 }
@@ -80,23 +83,23 @@ static void start_item(JsonWriter *writer)
 static Contents contents_of(Printer *printer, EdgeRange range)
 {
     if (printer_is_array(printer, range))
-        return HOLDS_ELEMENTS;
+        return OF_ELEMENTS;
     for (uint32_t at = range.start; at < range.end; at++)
         if (!edge_is_value(printer->graph, printer->edges.at[at]))
-            return HOLDS_MEMBERS;
-    return range.end > range.start ? HOLDS_VALUES : HOLDS_MEMBERS;
+            return OF_MEMBERS;
+    return range.end > range.start ? OF_VALUES : OF_MEMBERS;
 }
 
 /* Only an object can hold an "#id", so an array goes inside one. */
 static void open_anchored_array(JsonWriter *writer, EdgeRange elements, uint32_t id)
 {
-    open_container(writer, HOLDS_MEMBERS, (EdgeRange){0}, elements.start);
+    open_container(writer, OF_MEMBERS, (EdgeRange){0}, elements.start);
     start_item(writer);
     add_key(writer, label_symbol(text_of("#id")));
     label_spell(writer->out, label_integer(id));
     start_item(writer);
     add_key(writer, label_symbol(text_of(VALUE_KEY)));
-    open_container(writer, HOLDS_ELEMENTS, elements, elements.start);
+    open_container(writer, OF_ELEMENTS, elements, elements.start);
 }
 
 static void start_tree(JsonWriter *writer, NodeId tree, uint32_t id)
@@ -109,10 +112,10 @@ static void start_tree(JsonWriter *writer, NodeId tree, uint32_t id)
     }
     EdgeRange range = printer_push_edges(printer, tree);
     Contents contents = contents_of(printer, range);
-    if (id && contents == HOLDS_ELEMENTS)
+    if (id && contents == OF_ELEMENTS)
         open_anchored_array(writer, range, id);
-    else if (id || contents == HOLDS_MEMBERS)
-        open_container(writer, HOLDS_MEMBERS, members_arrange(printer, range, id), range.start);
+    else if (id || contents == OF_MEMBERS)
+        open_container(writer, OF_MEMBERS, members_arrange(printer, range, id), range.start);
     else
         open_container(writer, contents, range, range.start);
 }
@@ -139,7 +142,7 @@ static void add_member(JsonWriter *writer, Container *object)
     /* A long value can be an anchor, and must not then refer to itself. */
     Label value;
     if (run.end - run.start > 1)
-        open_container(writer, HOLDS_ELEMENTS, run, printer->edges.count);
+        open_container(writer, OF_ELEMENTS, run, printer->edges.count);
     else if (key.kind == LABEL_SYMBOL && text_is(label_text(key), VALUE_KEY) &&
              tree_is_scalar(printer->graph, edge.target, &value))
         add_scalar(writer->out, value);
@@ -158,9 +161,9 @@ static void add_json(JsonWriter *writer, NodeId tree)
             continue;
         }
         start_item(writer);
-        if (container->contents == HOLDS_MEMBERS)
+        if (container->contents == OF_MEMBERS)
             add_member(writer, container);
-        else if (container->contents == HOLDS_ELEMENTS)
+        else if (container->contents == OF_ELEMENTS)
             mention_tree(writer, printer->edges.at[container->rest.start++].target);
         else
             add_scalar(writer->out,
@@ -187,7 +190,7 @@ static bool spell_apart(const Printer *printer, const NodeId *trees, size_t coun
         sharing_plan(&alone.sharing, &trees[i], 1, ANCHOR_IF_NEEDED);
         add_json(&writer, trees[i]);
         ends[i] = out->size;
-        if (sharing_is_swollen((double)out->size, printer->sharing.shared_size))
+        if (out->size > ALWAYS_APART_BYTES && (double)out->size > APART_GROWTH * printer->sharing.size)
             return false;
     }
     return true;

@@ -117,15 +117,10 @@ static Extent surveyed_extent(const Sharing *sharing, size_t root_count, bool *s
     return extent;
 }
 
-bool sharing_is_swollen(double size, double shared_size)
-{
-    return size > HARMLESS_SIZE && size > HARMLESS_GROWTH * shared_size;
-}
-
 /* A repetitive document, such as a matrix of zeros, grows only by a small power, and stays as it came. */
 static bool needs_anchors(double size, Extent shared)
 {
-    return sharing_is_swollen(size, shared.size) &&
+    return size > HARMLESS_SIZE && size > HARMLESS_GROWTH * shared.size &&
            (size > REPETITIVE_DOCUMENT_SIZE || size > EDGE_SIZE * shared.edges * shared.edges * shared.edges);
 }
 
@@ -159,10 +154,9 @@ void sharing_plan(Sharing *sharing, const NodeId *roots, size_t count, AnchorPol
         sharing->uses[node].anchor =
             sharing->uses[node].references > 1 && !graph_is_finite(sharing->graph, node);
     }
-    Extent shared = surveyed_extent(sharing, count, NULL);
-    sharing->shared_size = shared.size;
-    if (policy == ANCHOR_ALL_SHARED || needs_anchors(measure(sharing, classes, count, false), shared))
-        measure(sharing, classes, count, true);
+    sharing->size = measure(sharing, classes, count, policy == ANCHOR_ALL_SHARED);
+    if (policy == ANCHOR_IF_NEEDED && needs_anchors(sharing->size, surveyed_extent(sharing, count, NULL)))
+        sharing->size = measure(sharing, classes, count, true);
     arena_release(sharing->arena, classes, count * sizeof *classes);
 }
 

@@ -21,7 +21,7 @@ typedef struct {
     Arena *arena;
     Graph *graph;
     bool has_anchors;
-    double shared_size; /* with each distinct subtree written once; known if there are anchors */
+    double size; /* of the whole text; known if there are anchors */
 
     NodeUse *uses; /* by node */
     uint32_t use_count, anchors_written;
@@ -40,6 +40,3 @@ uint32_t sharing_mention(Sharing *sharing, NodeId tree, bool *first);
 
 /* Whether the tree is short enough for one line. Only under ANCHOR_ALL_SHARED. */
 bool sharing_is_short(const Sharing *sharing, NodeId tree);
-
-/* Whether text of this size is out of all proportion to the shared size. */
-bool sharing_is_swollen(double size, double shared_size);
