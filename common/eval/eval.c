@@ -63,6 +63,7 @@ static void add_rows_of_tree(Evaluator *evaluator, Answer *answer, const Syntax 
     } else if (is_record(evaluator, top, edges)) {
         add_rows(answer, (Elements){&tree, 1});
     } else {
+        answer->columns.count = 0;
         for (uint32_t i = 0; i < edges.count; i++)
             if (eval_label(evaluator, edges.at[i].label).kind != LABEL_EMPTY_ARRAY)
                 vec_push(answer->graph->arena, &answer->rows, edge_item(evaluator, edges.at[i]));
@@ -93,7 +94,7 @@ void eval_list_rows(const Query *query, Answer *answer)
     arena_free(evaluator.arena);
 }
 
-Answer eval_query(const Query *query, const EvalInput *input, AnswerShape shape)
+Answer eval_query_counted(const Query *query, const EvalInput *input, AnswerShape shape, uint64_t *steps)
 {
     Graph *graph = input->database->graph;
     Arena *arena = arena_child(graph->arena);
@@ -106,8 +107,15 @@ Answer eval_query(const Query *query, const EvalInput *input, AnswerShape shape)
                            .stack_base = (uintptr_t)__builtin_frame_address(0),
                            .text = {.arena = arena}};
     Answer answer = {.graph = graph, .tree = eval_code(&evaluator, code)};
+    *steps = evaluator.work;
     arena_free(arena);
     if (shape == SHAPE_ROWS)
         eval_list_rows(query, &answer);
     return answer;
+}
+
+Answer eval_query(const Query *query, const EvalInput *input, AnswerShape shape)
+{
+    uint64_t steps;
+    return eval_query_counted(query, input, shape, &steps);
 }

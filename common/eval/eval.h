@@ -9,8 +9,9 @@
 enum {
     MAX_BUILT_EDGES = 1 << 27,      /* in all the trees that one query builds */
     MAX_BUILT_TEXT_BYTES = 1 << 30, /* in all the strings that it builds */
-    MAX_SUBLIST_ELEMENTS = 1 << 25, /* in one result of `sublists` */
-    MAX_EVAL_STACK_BYTES = 2 << 20  /* of the calling thread's stack */
+    MAX_SUBLIST_ELEMENTS = 1 << 25, /* in one result of `sublists`, or one array of `flatten` */
+    MAX_PRUNINGS = 1 << 16,
+    MAX_EVAL_STACK_BYTES = 2 << 20 /* of the calling thread's stack */
 };
 
 typedef struct {
@@ -26,6 +27,9 @@ Answer eval_query(const Query *query, const EvalInput *input, AnswerShape shape)
 /* The last step of SHAPE_ROWS: fills in the rows and columns from the answer's tree. That is the query's
  * value, or for a path or a plain select the sorted array of the distinct trees that it gives. */
 void eval_list_rows(const Query *query, Answer *answer);
+
+/* Also notes how many edges, rows and items it looked at: a measure of work that no clock affects. */
+Answer eval_query_counted(const Query *query, const EvalInput *input, AnswerShape shape, uint64_t *steps);
 
 /* The symbols that the sources hold, for hints. */
 typedef struct {

@@ -74,8 +74,15 @@ static inline Label eval_label(const Evaluator *evaluator, LabelId id)
 
 /* interpret.c */
 
+uint32_t eval_compound(Evaluator *evaluator, Code *code);
+
 /* A tree, or for a condition 1 or 0. */
-uint32_t eval_code(Evaluator *evaluator, Code *code);
+static inline uint32_t eval_code(Evaluator *evaluator, Code *code)
+{
+    if (code->kind > CODE_TREE)
+        return eval_compound(evaluator, code);
+    return code->kind == CODE_NODE ? code->value : evaluator->registers[code->value];
+}
 
 /* Adds the tree's edges to those under construction. */
 void eval_emit(Evaluator *evaluator, Code *code);
@@ -179,6 +186,8 @@ NodeId eval_aggregate(Evaluator *evaluator, Code *code);
 NodeId eval_call(Evaluator *evaluator, const Code *code);
 NodeId eval_route(Evaluator *evaluator, Code *code);
 NodeId eval_sublists(Evaluator *evaluator, const Code *code);
+NodeId eval_flatten(Evaluator *evaluator, NodeId tree);
+NodeId eval_prunings(Evaluator *evaluator, NodeId tree);
 NodeId eval_value_function(Evaluator *evaluator, const Code *code);
 bool eval_predicate(Evaluator *evaluator, const Code *code);
 bool label_is_of_kind(Label label, Builtin predicate);

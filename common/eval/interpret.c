@@ -147,14 +147,16 @@ static uint32_t eval_memo(Evaluator *evaluator, Code *code)
     return result;
 }
 
+static bool eval_comparison(Evaluator *evaluator, const Code *code)
+{
+    NodeId left = eval_code(evaluator, code->parts.at[0]);
+    return left != EMPTY_NODE &&
+           values_compare(evaluator, left, code->value, eval_code(evaluator, code->parts.at[1]));
+}
+
 static bool eval_condition(Evaluator *evaluator, Code *code)
 {
     switch (code->kind) {
-    case CODE_COMPARE: {
-        NodeId left = eval_code(evaluator, code->parts.at[0]);
-        return left != EMPTY_NODE &&
-               values_compare(evaluator, left, code->value, eval_code(evaluator, code->parts.at[1]));
-    }
     case CODE_PREDICATE:
         return eval_predicate(evaluator, code);
     case CODE_LABEL_KIND:
@@ -183,10 +185,8 @@ static void check_stack(const Evaluator *evaluator)
              MAX_EVAL_STACK_BYTES >> 20);
 }
 
-uint32_t eval_code(Evaluator *evaluator, Code *code)
+uint32_t eval_compound(Evaluator *evaluator, Code *code)
 {
-    if (code->kind <= CODE_TREE)
-        return code->kind == CODE_NODE ? code->value : evaluator->registers[code->value];
     check_stack(evaluator);
     switch (code->kind) {
     case CODE_SCALAR:
@@ -215,6 +215,8 @@ uint32_t eval_code(Evaluator *evaluator, Code *code)
         return eval_route(evaluator, code);
     case CODE_SUBLISTS:
         return eval_sublists(evaluator, code);
+    case CODE_COMPARE:
+        return eval_comparison(evaluator, code);
     case CODE_MEMO:
         return eval_memo(evaluator, code);
     default:

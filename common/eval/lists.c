@@ -73,7 +73,11 @@ static uint32_t slice_place(Evaluator *evaluator, Code *bound, uint32_t length, 
 
 NodeId eval_list_function(Evaluator *evaluator, const Code *code)
 {
-    Elements first = tree_elements(evaluator, eval_code(evaluator, code->parts.at[0]));
+    NodeId tree = eval_code(evaluator, code->parts.at[0]);
+    if (code->value >= BUILTIN_FLATTEN)
+        return code->value == BUILTIN_FLATTEN ? eval_flatten(evaluator, tree)
+                                              : eval_prunings(evaluator, tree);
+    Elements first = tree_elements(evaluator, tree);
     if (code->value == BUILTIN_SLICE) {
         uint32_t from = slice_place(evaluator, code->parts.at[1], first.count, 0);
         uint32_t to = slice_place(evaluator, code->parts.at[2], first.count, first.count);

@@ -171,7 +171,7 @@ static bool share_a_value(Evaluator *evaluator, Edges fewer, NodeId more)
     return false;
 }
 
-bool values_compare(Evaluator *evaluator, NodeId a, CompareOp op, NodeId b)
+static bool compare_several(Evaluator *evaluator, NodeId a, CompareOp op, NodeId b)
 {
     Edges left = values_of(evaluator, a), right = values_of(evaluator, b);
     if (op == COMPARE_EQ && (left.count > FEW_EDGES || right.count > FEW_EDGES))
@@ -186,4 +186,14 @@ bool values_compare(Evaluator *evaluator, NodeId a, CompareOp op, NodeId b)
             if (labels_satisfy(evaluator, x, op, y))
                 return true;
     return false;
+}
+
+bool values_compare(Evaluator *evaluator, NodeId a, CompareOp op, NodeId b)
+{
+    Edges first = graph_edges(evaluator->graph, a), second = graph_edges(evaluator->graph, b);
+    if (first.count != 1 || second.count != 1)
+        return compare_several(evaluator, a, op, b);
+    return label_is_value(eval_label(evaluator, first.at->label)) &&
+           label_is_value(eval_label(evaluator, second.at->label)) &&
+           labels_satisfy(evaluator, first.at->label, op, second.at->label);
 }

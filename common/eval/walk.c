@@ -150,10 +150,9 @@ static NodeId unite_reached(Evaluator *evaluator, Code *code, uint64_t start)
 
 /* Goes straight on while one edge fits. What lies beyond is remembered from there, since many trees may lead
  * to the same large one. */
-NodeId eval_project(Evaluator *evaluator, Code *code)
+static NodeId follow(Evaluator *evaluator, Code *code, NodeId node)
 {
     const Path *path = code->path;
-    NodeId node = eval_code(evaluator, code->parts.at[0]);
     for (uint32_t at = 0, steps = 0;; steps++) {
         const PathState *state = &path->states.at[at];
         if (!state->moves.count)
@@ -170,4 +169,16 @@ NodeId eval_project(Evaluator *evaluator, Code *code)
         node = edges.at[0].target;
         at = state->moves.at[0].target;
     }
+}
+
+NodeId eval_project(Evaluator *evaluator, Code *code)
+{
+    NodeId node = eval_code(evaluator, code->parts.at[0]);
+    Edges edges = graph_edges(evaluator->graph, node);
+    if (code->path->kind == PATH_LABEL && edges.count <= FEW_EDGES) {
+        edges = edges_labelled(edges, code->path->parts.at[0]->label);
+        if (edges.count < 2)
+            return edges.count ? edges.at->target : EMPTY_NODE;
+    }
+    return follow(evaluator, code, node);
 }

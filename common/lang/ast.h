@@ -91,6 +91,8 @@ typedef enum {
     BUILTIN_APPEND,
     BUILTIN_REVERSE,
     BUILTIN_SLICE,
+    BUILTIN_FLATTEN, /* this and the next read all of their argument */
+    BUILTIN_PRUNINGS,
 
     BUILTIN_COUNT, /* EXPR_AGGREGATE */
     BUILTIN_SUM,

@@ -93,7 +93,7 @@ static size_t skip_word(Text text, size_t at)
     return at;
 }
 
-size_t lexer_name_length(Text text)
+static inline size_t name_length(Text text)
 {
     size_t at, length;
     if (classify(text, 0, &at) != CHARACTER_LETTER && byte_at(text, 0) != '_' && byte_at(text, 0) != '@')
@@ -102,6 +102,11 @@ size_t lexer_name_length(Text text)
     while (byte_at(text, at) == '-' && classify(text, at + 1, &length) == CHARACTER_LETTER)
         at = skip_word(text, at + 1);
     return at;
+}
+
+size_t lexer_name_length(Text text)
+{
+    return name_length(text);
 }
 
 size_t lexer_iri_length(Text text)
@@ -203,10 +208,17 @@ static Token read_punctuation(const Lexer *lexer, Text rest, bool after_blank)
         return (Token){first, !after_blank && skip_word(rest, 1) == 1 && second != '$' && second != '(',
                        .text.size = 1};
     default:
-        if (!first || !strchr("{},&[].()-/?|", first))
-            fail_on_character(lexer, rest);
-        return (Token){first, first == '?', .text.size = 1};
+        fail_on_character(lexer, rest);
     }
+}
+
+/* Whether the character is a token whatever follows it. */
+static bool stands_alone(uint8_t byte)
+{
+    static const bool ALONE[UINT8_MAX + 1] = {
+        ['{'] = true, ['}'] = true, ['['] = true, [']'] = true, ['('] = true, [')'] = true, [','] = true,
+        ['.'] = true, ['&'] = true, ['-'] = true, ['/'] = true, ['?'] = true, ['|'] = true};
+    return ALONE[byte];
 }
 
 Token lexer_next(Lexer *lexer)
@@ -217,7 +229,9 @@ Token lexer_next(Lexer *lexer)
     if (rest.size == 0)
         return (Token){TOKEN_END, .text = {lexer->source.at + before, 0}};
     Token token = {0};
-    if (rest.at[0] == '"') {
+    if (stands_alone(rest.at[0])) {
+        token = (Token){rest.at[0], rest.at[0] == '?', .text.size = 1};
+    } else if (rest.at[0] == '"') {
         token.kind = TOKEN_STRING;
         token.text.size = string_length(lexer, rest, &token.has_escape);
     } else if (is_digit(rest.at[0])) {
@@ -225,9 +239,9 @@ Token lexer_next(Lexer *lexer)
         token.text.size = number_length(rest, lexer->at > 0 && rest.at[-1] == '.');
     } else if (rest.at[0] == '$' && (token.text.size = skip_word(rest, 1)) > 1) {
         token.kind = TOKEN_VARIABLE;
-    } else if ((token.text.size = lexer_name_length(rest)) > 0) {
+    } else if ((token.text.size = name_length(rest)) > 0) {
         token.kind = TOKEN_NAME;
-    } else if ((token.text.size = lexer_iri_length(rest)) > 0) {
+    } else if (rest.at[0] == '<' && (token.text.size = lexer_iri_length(rest)) > 0) {
         token.kind = TOKEN_IRI;
     } else {
         token = read_punctuation(lexer, rest, lexer->at > before);

@@ -7,7 +7,8 @@ const DRAFT_KEY = "unql-query";
 const KEYWORDS = ("select where in order by asc desc limit if then else let sfun union intersect except and or not " +
   "distinct prefix for traverse giving case").split(" ");
 const FUNCTIONS = ("count sum avg min max isempty isstring isnumber isint issymbol isindex match contains equal " +
-  "value number lower upper string concat view append reverse slice sublists route").split(" ");
+  "value number lower upper string concat view append reverse slice flatten prunings sublists " +
+  "route").split(" ");
 const NAME = /[\p{L}_@](?:[\p{L}\d_]|-(?=\p{L}))*/u;
 const STRING = /"(?:[^"\\]|\\.)*"?/;
 const IRI = /<[A-Za-z][\w+.-]*:[^\s<>"]*>/;

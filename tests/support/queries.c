@@ -4,15 +4,6 @@
 #include "lang/unql_reader.h"
 #include "tests/support/queries.h"
 
-Database *database_of_files(Arena *arena, const Text *files, size_t count)
-{
-    Database *database = database_new(arena);
-    for (size_t i = 0; i < count; i++)
-        unql_read(database, files[i], "data.unql", database->root);
-    database_finish(database);
-    return database;
-}
-
 Database *database_of_text(Arena *arena, const char *text)
 {
     return database_of_files(arena, &(Text){text, strlen(text)}, 1);

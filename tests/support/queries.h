@@ -2,11 +2,9 @@
 #pragma once
 
 #include "eval/eval.h"
-#include "format/write.h"
 #include "tests/support/cases.h"
+#include "tests/support/one_process.h"
 
-/* The finished union of the files. */
-Database *database_of_files(Arena *arena, const Text *files, size_t count);
 Database *database_of_text(Arena *arena, const char *text);
 
 /* The answer as the format prints it, without its last line break. */

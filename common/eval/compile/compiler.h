@@ -97,10 +97,10 @@ void goals_add_cond(CodeCompiler *compiler, Goals *goals, const Syntax *cond, bo
 /* paths.c */
 
 /* A step, or a path for ways_find(). */
-Path *path_compile(CodeCompiler *compiler, const Syntax *path);
+Path *path_compile(CodeCompiler *compiler, const Syntax *syntax);
 
 /* A path with its automaton. The elements of a run are tested in register `element`. */
-Path *path_compile_whole(CodeCompiler *compiler, const Syntax *path, uint32_t element);
+Path *path_compile_whole(CodeCompiler *compiler, const Syntax *syntax, uint32_t element);
 
 /* A goal that reads what the code does, and writes `target` unless that is NO_ID. */
 Goal *goals_add(CodeCompiler *compiler, Goals *goals, GoalKind kind, Code *code, uint32_t target);

@@ -169,6 +169,46 @@ static void add_comparison(CodeCompiler *compiler, Goals *goals, const Syntax *c
     add_test(compiler, goals, cond, test, arguments);
 }
 
+/* Adds the sides of the first equality among the filters to `united`, each to the one that reads what it
+ * does. Returns whether there is one. */
+static bool unite_key(CodeCompiler *compiler, JoinKey *united, Goals filters)
+{
+    for (uint32_t i = 0; i < filters.count; i++) {
+        const JoinKey *key = filters.at[i]->keys.at;
+        if (!key || key->by_class || !key->sides[0]->reads.count || !key->sides[1]->reads.count)
+            continue;
+        int swapped = registers_meet(&key->sides[1]->reads, &united->sides[0]->reads);
+        for (int side = 0; side < 2; side++)
+            code_add(compiler, united->sides[side], key->sides[side ^ swapped]);
+        return true;
+    }
+    return false;
+}
+
+/* `a = x or b = y` implies `{a, b} = {x, y}`, which a join can use. */
+static void add_alternatives(CodeCompiler *compiler, Goals *goals, const Syntax *cond)
+{
+    Code *any = code_new(compiler, CODE_OR, 0);
+    JoinKey united = {.sides = {code_new(compiler, CODE_UNION, 0), code_new(compiler, CODE_UNION, 0)}};
+    bool has_key = true;
+    for (uint32_t i = 0; i < cond->parts.count; i++) {
+        has_key = has_key && !syntax_binds(cond->parts.at[i]);
+        if (!has_key) {
+            code_add(compiler, any, code_of_cond(compiler, cond->parts.at[i]));
+            continue;
+        }
+        Goals branch = {0};
+        goals_add_cond(compiler, &branch, cond->parts.at[i], false);
+        for (uint32_t j = 0; j < branch.count; j++)
+            has_key &= branch.at[j]->kind == GOAL_FILTER;
+        has_key = has_key && unite_key(compiler, &united, branch);
+        code_add(compiler, any, schedule_test(compiler, branch));
+    }
+    Goal *filter = goals_add(compiler, goals, GOAL_FILTER, code_finish(compiler, any), NO_ID);
+    if (has_key)
+        vec_push(compiler->arena, &filter->keys, united);
+}
+
 void goals_add_cond(CodeCompiler *compiler, Goals *goals, const Syntax *cond, bool counted)
 {
     if (cond->kind == COND_AND) {
@@ -176,11 +216,11 @@ void goals_add_cond(CodeCompiler *compiler, Goals *goals, const Syntax *cond, bo
             goals_add_cond(compiler, goals, cond->parts.at[i], counted);
     } else if (cond->kind == COND_MATCH) {
         add_pattern(compiler, goals, code_of_expr(compiler, cond->parts.at[0]), cond->parts.at[1], counted);
-    } else if (cond->kind == COND_OR || cond->kind == COND_NOT) {
-        Code *code = code_new(compiler, cond->kind == COND_OR ? CODE_OR : CODE_NOT, 0);
-        for (uint32_t i = 0; i < cond->parts.count; i++)
-            code_add(compiler, code, code_of_cond(compiler, cond->parts.at[i]));
-        goals_add(compiler, goals, GOAL_FILTER, code_finish(compiler, code), NO_ID);
+    } else if (cond->kind == COND_OR) {
+        add_alternatives(compiler, goals, cond);
+    } else if (cond->kind == COND_NOT) {
+        Code *negation = negation_of(compiler, code_of_cond(compiler, cond->parts.at[0]));
+        goals_add(compiler, goals, GOAL_FILTER, code_finish(compiler, negation), NO_ID);
     } else {
         add_comparison(compiler, goals, cond);
     }

@@ -118,6 +118,11 @@ static Term *elements_where(Demands *demands, const Syntax *reader, Term *guard)
 
 static void demand_builtin(Demands *demands, const Syntax *expr)
 {
+    if (expr->builtin >= BUILTIN_FLATTEN) {
+        demands_note_whole(demands, expr);
+        demand_parts(demands, expr, 0, demands->compiler->whole);
+        return;
+    }
     uint32_t arrays = expr->builtin == BUILTIN_SLICE    ? 1
                       : expr->builtin >= BUILTIN_APPEND ? expr->parts.count
                                                         : 0;

@@ -20,8 +20,14 @@ static void ordered_cases_hold(Arena *arena)
     assert_file_holds(arena, "cases-ordered.txt", 11);
 }
 
+static void corner_cases_hold(Arena *arena)
+{
+    assert_file_holds(arena, "constructs.txt", 20);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {arena_test(core_cases_hold), arena_test(ordered_cases_hold)};
+    const struct CMUnitTest tests[] = {arena_test(core_cases_hold), arena_test(ordered_cases_hold),
+                                       arena_test(corner_cases_hold)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

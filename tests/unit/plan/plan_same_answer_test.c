@@ -35,7 +35,7 @@ static void check_plans(Trial *trial, const Texts *files, Text query, Texts *vie
 
 static void check_cases(Trial *trial)
 {
-    const char *names[] = {"cases.txt", "cases-ordered.txt"};
+    const char *names[] = {"cases.txt", "cases-ordered.txt", "constructs.txt"};
     for (size_t file = 0; file < COUNT_OF(names); file++) {
         Cases cases = cases_read(trial->arena, names[file]);
         for (uint32_t i = 0; i < cases.count; i++) {
