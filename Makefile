@@ -1,5 +1,6 @@
 # Short names for the usual jobs. Plain CMake works too.
-CMAKE = cmake -G Ninja --log-level=WARNING
+export CMAKE_GENERATOR = Ninja
+CMAKE = cmake --log-level=WARNING
 PYTHON = /usr/bin/python3
 FUZZ_SECONDS = 60
 
@@ -8,7 +9,7 @@ FUZZ_SECONDS = 60
 
 build:
 	@deploy/install-dependencies build
-	@test -f build/CMakeCache.txt || $(CMAKE) -B build
+	@$(CMAKE) -B build
 	@cmake --build build --parallel
 
 demo: build

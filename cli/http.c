@@ -33,7 +33,9 @@ struct Batch {
     const Client *client;
     CURLM *multi;
     Transfer *probe; /* while one is out */
-    double last_heard;
+    Arena *probe_arena;
+    double last_heard, last_probe;
+    double doubted_since; /* when the silence was found too long, or 0 */
     size_t unfinished;
 };
 
@@ -98,11 +100,10 @@ static void add_header(Transfer *transfer, const char *header)
     transfer->headers = longer;
 }
 
-static void set_request(Transfer *transfer)
+static void set_request(Arena *arena, Transfer *transfer)
 {
     const Exchange *exchange = transfer->exchange;
     const Client *client = transfer->batch->client;
-    Arena *arena = transfer->batch->arena;
     CURL *easy = transfer->easy;
     curl_easy_setopt(easy, CURLOPT_URL, text_format(arena, "%s%s", client->url, exchange->path));
     curl_easy_setopt(easy, CURLOPT_CUSTOMREQUEST, exchange->method);
@@ -124,6 +125,7 @@ static void set_connection(Transfer *transfer)
     /* A proxy from the environment would see the token, and cannot reach this machine's loopback. */
     curl_easy_setopt(easy, CURLOPT_PROXY, "");
     curl_easy_setopt(easy, CURLOPT_NOSIGNAL, 1L);
+    curl_easy_setopt(easy, CURLOPT_TCP_KEEPALIVE, 1L);
     curl_easy_setopt(easy, CURLOPT_HTTP_VERSION, (long)CURL_HTTP_VERSION_1_1);
     curl_easy_setopt(easy, CURLOPT_CONNECTTIMEOUT, (long)PROBE_SECONDS);
     curl_easy_setopt(easy, CURLOPT_BUFFERSIZE, (long)CURL_MAX_READ_SIZE);
@@ -133,13 +135,13 @@ static void set_connection(Transfer *transfer)
     }
 }
 
-static Transfer *start_transfer(Batch *batch, Exchange *exchange, Arena *reply_arena)
+static Transfer *start_transfer(Arena *arena, Batch *batch, Exchange *exchange, Arena *reply_arena)
 {
-    Transfer *transfer = arena_struct(batch->arena, Transfer);
+    Transfer *transfer = arena_struct(arena, Transfer);
     *transfer = (Transfer){batch, exchange, curl_easy_init(), .reply = {.arena = reply_arena}};
     require(batch->arena, transfer->easy);
-    arena_defer(batch->arena, release_transfer, transfer);
-    set_request(transfer);
+    arena_defer(arena, release_transfer, transfer);
+    set_request(arena, transfer);
     set_connection(transfer);
     curl_easy_setopt(transfer->easy, CURLOPT_PRIVATE, transfer);
     curl_easy_setopt(transfer->easy, CURLOPT_WRITEDATA, transfer);
@@ -183,7 +185,8 @@ static void finish_transfer(Batch *batch, Transfer *transfer, CURLcode code)
         curl_easy_getinfo(transfer->easy, CURLINFO_RESPONSE_CODE, &exchange->status);
     else
         explain_failure(transfer, code);
-    batch->last_heard = clock_now();
+    if (exchange->status)
+        batch->last_heard = clock_now();
     if (transfer == batch->probe)
         batch->probe = NULL;
     else
@@ -202,22 +205,30 @@ static void advance(Batch *batch)
     }
 }
 
-/* A stream keeps itself alive, but at its own pace, so it is probed like any other request. */
+static void start_probe(Batch *batch)
+{
+    arena_free(batch->probe_arena);
+    Arena *arena = batch->probe_arena = arena_child(batch->arena);
+    batch->last_probe = clock_now();
+    Exchange *probe = arena_copy(arena, &(Exchange){"GET", "/healthz"}, sizeof *probe);
+    batch->probe = start_transfer(arena, batch, probe, arena);
+}
+
 static void check_patience(Batch *batch, double started)
 {
     const Client *client = batch->client;
-    double silence = clock_now() - batch->last_heard;
-    if (client->timeout > 0 && silence > GRACE_SECONDS &&
-        clock_now() - started > client->timeout + GRACE_SECONDS)
+    double now = clock_now(), silence = now - batch->last_heard;
+    if (client->timeout > 0 && silence > GRACE_SECONDS && now - started > client->timeout + GRACE_SECONDS)
         fail(batch->arena, ERROR_TIMEOUT, "time ran out: the mediator at %s gave no answer in %g s",
              client->url, client->timeout);
-    if (batch->probe && silence > SILENCE_SECONDS + PROBE_SECONDS)
+    if (silence < SILENCE_SECONDS)
+        batch->doubted_since = 0;
+    else if (batch->doubted_since == 0)
+        batch->doubted_since = now;
+    else if (now - batch->doubted_since > PROBE_SECONDS)
         fail(batch->arena, ERROR_UNREACHABLE, "the mediator at %s does not answer", client->url);
-    if (!batch->probe && silence > SILENCE_SECONDS) {
-        Exchange *probe = arena_copy(batch->arena, &(Exchange){"GET", "/healthz"}, sizeof *probe);
-        batch->last_heard = clock_now() - SILENCE_SECONDS;
-        batch->probe = start_transfer(batch, probe, batch->arena);
-    }
+    else if (!batch->probe && now - batch->last_probe > 1)
+        start_probe(batch);
 }
 
 typedef struct {
@@ -237,7 +248,7 @@ static void run_batch(Arena *arena, void *context)
     double started = batch->last_heard = clock_now();
     for (size_t next = 0;;) {
         for (; next < run->count && batch->unfinished < MAX_CONNECTIONS; batch->unfinished++)
-            start_transfer(batch, &run->exchanges[next++], arena);
+            start_transfer(batch->arena, batch, &run->exchanges[next++], arena);
         advance(batch);
         if (!batch->unfinished && next == run->count)
             return;
@@ -254,6 +265,8 @@ void http_exchange(Arena *arena, const Client *client, Exchange *exchanges, size
     Run run = {{arena_child(arena), client}, exchanges, count};
     Error error;
     bool done = arena_try(arena, run_batch, &run, &error);
+    /* Its transfer must go before the handle that the parent releases. */
+    arena_free(run.batch.probe_arena);
     arena_free(run.batch.arena);
     if (!done)
         fail_with(arena, &error);
