@@ -33,6 +33,15 @@ typedef struct {
     RuleUse *use;
 } Matcher;
 
+static TemplatePart braced_part(Text inside)
+{
+    Text suffix = text_of("|lower");
+    bool lowered = inside.size >= suffix.size &&
+                   text_equal((Text){inside.at + inside.size - suffix.size, suffix.size}, suffix);
+    inside.size -= lowered ? suffix.size : 0;
+    return (TemplatePart){inside.size ? PART_FIELD : PART_VALUE, inside, lowered};
+}
+
 bool template_parse(Arena *arena, const char *text, Template *template)
 {
     *template = (Template){0};
@@ -46,7 +55,7 @@ bool template_parse(Arena *arena, const char *text, Template *template)
         length = strcspn(text + 1, "{}");
         if (text[0] != '{' || text[1 + length] != '}')
             return false;
-        vec_push(arena, template, (TemplatePart){length ? PART_FIELD : PART_VALUE, {text + 1, length}});
+        vec_push(arena, template, braced_part((Text){text + 1, length}));
         text += length + 2;
     }
     return template->count > 0;
@@ -133,10 +142,15 @@ static bool add_part(Matcher *matcher, uint32_t index, NodeId record, NodeId own
     Label value;
     if (!naming_value(matcher->graph, own_value, &value))
         return false;
+    Buffer *name = &matcher->name;
+    size_t at = name->size;
     if (part.kind == PART_KEY)
-        add_key(&matcher->name, value);
+        add_key(name, value);
     else
-        label_spell(&matcher->name, value);
+        label_spell(name, value);
+    for (; part.lowered && at < name->size; at++)
+        if (name->at[at] >= 'A' && name->at[at] <= 'Z')
+            name->at[at] += 'a' - 'A';
     return true;
 }
 

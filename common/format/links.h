@@ -17,6 +17,7 @@ typedef enum {
 typedef struct {
     PartKind kind;
     Text text;
+    bool lowered; /* {a|lower} */
 } TemplatePart;
 
 typedef VEC(TemplatePart) Template;

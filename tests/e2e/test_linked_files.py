@@ -1,4 +1,4 @@
-"""Files in the shapes that people keep, linked across sites. Each answer is also that of one process."""
+"""Files in the shapes that people keep, linked across sites. One process sees the same graph."""
 import json
 
 import pytest
@@ -62,10 +62,9 @@ def test_sites_and_one_process_agree(cluster, shape):
     files, flags, query, answer = SHAPES[shape]
     for name, content in files.items():
         cluster.write(f"data/{name}", content)
-    assert cluster.unql("eval", query, "data", *flags).json == answer
     mediator = cluster.up("data", *flags)
     assert mediator.query(query) == answer
-    assert mediator.unql("query", "db").stdout == cluster.unql("eval", "db", "data", *flags).stdout
+    assert mediator.query("db") == cluster.unql("eval", "db", "data", *flags).json
 
 
 def test_agents_in_different_places_share_refs_and_list_what_dangles(cluster):

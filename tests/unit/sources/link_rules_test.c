@@ -26,7 +26,7 @@ static void templates_and_fields_take_paths(Arena *arena)
     Files *files = files_new(arena);
     files_put(files, "a.yaml",
               "kind: Group\nmeta: {name: t}\n---\nkind: App\nmeta: {name: t}\nspec: {owner: t}\n");
-    expect_data(files_load(files, "a.yaml --id=meta.name={kind}:{} --ref=spec.owner=Group:{meta.name}"),
+    expect_data(files_load(files, "a.yaml --id=meta.name={kind|lower}:{} --ref=spec.owner=group:{meta.name}"),
                 "{a: [&g, {kind: \"App\", meta: {name: \"t\"}, spec: {owner: {\"t\", &g}}}]} &g := {kind: "
                 "\"Group\", meta: {name: \"t\"}}");
 }
