@@ -143,6 +143,7 @@ typedef struct {
     Strategy strategy;
     uint64_t max_bytes; /* that the sites may send; 0 for no limit */
     bool allow_partial, no_cache;
+    bool projection_only; /* even where the direct form applies, to compare the two */
 } QueryRequest;
 
 typedef struct {

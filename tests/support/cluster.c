@@ -6,32 +6,6 @@
 #include "base/shared.h"
 #include "lang/unql_reader.h"
 
-static void call_site(Arena *arena, ClusterSite *site, Call *call, bool urgent)
-{
-    if (!site->site) {
-        error_set(&call->error, ERROR_UNREACHABLE, "connection refused");
-        return;
-    }
-    site->requests += !urgent;
-    Arena *scratch = arena_child(arena);
-    call->reply = text_copy(arena, site_handle(scratch, site->site, call->request, urgent));
-    arena_free(scratch);
-    call->bytes_sent = call->request.size;
-    call->bytes_received = call->reply.size;
-}
-
-static void exchange(Transport *transport, Arena *arena, Wave *wave)
-{
-    Cluster *cluster = (Cluster *)transport;
-    for (size_t i = 0; i < wave->count; i++) {
-        Call *call = &wave->calls[i];
-        call_site(arena, cluster->sites.at[strtoul(call->endpoint->address + 1, NULL, 10)], call,
-                  wave->urgent);
-        if (wave->ended)
-            wave->ended(wave->context, call);
-    }
-}
-
 static void forget(Transport *transport, const Endpoint *endpoint)
 {
     (void)transport;
@@ -59,7 +33,7 @@ static void stop_all(void *resource)
 Cluster *cluster_new(Arena *arena, bool durable)
 {
     Cluster *cluster = arena_struct(arena, Cluster);
-    cluster->transport = (Transport){exchange, forget};
+    cluster->transport = (Transport){cluster_exchange, forget};
     cluster->arena = arena;
     cluster->options =
         (FederationOptions){.transport = &cluster->transport, .heartbeat_timeout = 1, .cache_bytes = 1 << 24};

@@ -14,6 +14,20 @@ typedef struct {
     uint32_t requests; /* that it has been sent, heartbeats aside */
 } ClusterSite;
 
+/* What goes wrong with each call, in percent. Zeroed, the network is perfect and keeps calls in order. */
+typedef struct {
+    uint32_t lost_requests, lost_replies, duplicates;
+    uint32_t delays;   /* the call times out, and its request arrives during some later wave */
+    uint32_t restarts; /* the agent restarts just before the request, or before it can reply */
+    bool reorders;
+} Faults;
+
+typedef struct {
+    ClusterSite *site;
+    Text request;
+    bool urgent;
+} LateRequest;
+
 typedef struct Cluster {
     Transport transport; /* first, so that it leads back to the cluster */
     Arena *arena;
@@ -22,6 +36,12 @@ typedef struct Cluster {
     FederationOptions options;
     Arena *mediator;
     Federation *federation;
+
+    Faults faults;
+    uint64_t fault_seed;
+    uint32_t fault_count;
+    VEC(LateRequest) late;
+    Buffer *story; /* is told of each fault; may be NULL */
 } Cluster;
 
 /* A mediator with no sites. With `durable`, it and its sites have stores in a temporary folder, and take
@@ -44,3 +64,9 @@ void cluster_restart_mediator(Cluster *cluster);
 void cluster_tick(Cluster *cluster);
 
 QueryResult cluster_query(Arena *arena, Cluster *cluster, QueryRequest request);
+
+/* The simulated network, which is the cluster's Transport. */
+void cluster_exchange(Transport *transport, Arena *arena, Wave *wave);
+
+/* Ends the faults, delivers the late requests, starts every site, and lets the mediator notice. */
+void cluster_heal(Cluster *cluster);

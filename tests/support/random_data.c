@@ -94,8 +94,8 @@ Texts random_sites(Arena *arena, Random *random, uint32_t site_count)
     Texts texts = {0};
     for (uint32_t i = 0; i < site_count; i++) {
         if (random_chance(random, 20))
-            buffer_format(&files[i], "&n%u := {%s: &_own} &_own := {%s: &_own, %s}\n",
-                          random_below(random, RANDOM_NAMES), "a", "b", "1");
+            buffer_format(&files[i], "&n%u := {a: &_own}\n&_own := {b: &_own, 1}\n",
+                          random_below(random, RANDOM_NAMES));
         vec_push(arena, &texts, buffer_text(&files[i]));
     }
     return texts;

@@ -26,5 +26,6 @@ void random_marker(Buffer *out, Random *random);
 /* Adds a tree with arrays, values of mixed types, and links with and without a label. */
 void random_tree(Buffer *out, Random *random, uint32_t depth);
 
-/* One file for each site. A name may be defined on one site, on several or on none. */
+/* One file for each site, with one tree or definition on each line. A name may be defined on one site, on
+ * several or on none. */
 Texts random_sites(Arena *arena, Random *random, uint32_t site_count);

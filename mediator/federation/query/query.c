@@ -21,8 +21,8 @@ static void plan_request(Running *running)
 {
     const QueryRequest *request = running->request;
     running->query = query_parse(running->arena, request->text, request->arguments, request->argument_count);
-    running->plan =
-        views_plan(running->arena, running->federation, running->query, output_shape(request->format));
+    PlanOptions options = {output_shape(request->format), .projection_only = request->projection_only};
+    running->plan = views_plan(running->arena, running->federation, running->query, options);
 }
 
 static void glue_piece(void *context, uint32_t slot, const Wire__Piece *message)

@@ -83,9 +83,9 @@ Plan *view_plan(Arena *arena, Federation *federation, Text query)
     return planning.plan;
 }
 
-Plan *views_plan(Arena *arena, Federation *federation, const Query *query, AnswerShape shape)
+Plan *views_plan(Arena *arena, Federation *federation, const Query *query, PlanOptions options)
 {
-    Planning planning = {arena, federation, query, {.shape = shape}, NULL};
+    Planning planning = {arena, federation, query, options, NULL};
     if (query->views.count)
         shared_read(arena, &federation->views, plan, &planning);
     else

@@ -66,7 +66,7 @@ Plan *view_plan(Arena *arena, Federation *federation, Text query);
 void view_mark_used(const Federation *federation, const View *view, bool *marked);
 
 /* Plans a query with the virtual views filled in. */
-Plan *views_plan(Arena *arena, Federation *federation, const Query *query, AnswerShape shape);
+Plan *views_plan(Arena *arena, Federation *federation, const Query *query, PlanOptions options);
 
 /* Both take NULL. */
 void view_free(View *view);

@@ -1,5 +1,4 @@
 /* rest(shipped(db)) prints what the query does, in every form. */
-#include "tests/support/cases.h"
 #include "tests/support/one_process.h"
 #include "tests/support/plain_program.h"
 #include "tests/support/random_query.h"
@@ -33,29 +32,21 @@ static void check_plans(Trial *trial, const Texts *files, Text query, Texts *vie
     }
 }
 
-static void check_cases(Trial *trial)
+static void check_written_case(Trial *trial)
 {
-    const char *names[] = {"cases.txt", "cases-ordered.txt", "constructs.txt"};
-    for (size_t file = 0; file < COUNT_OF(names); file++) {
-        Cases cases = cases_read(trial->arena, names[file]);
-        for (uint32_t i = 0; i < cases.count; i++) {
-            Texts files = {cases.at[i].files.at, cases.at[i].files.count, 0};
-            trial->story.size = 0;
-            buffer_format(&trial->story, "%s:%u\n", names[file], cases.at[i].line);
-            for (OutputFormat format = OUTPUT_JSON; format <= OUTPUT_CSV && cases.at[i].answer.at; format++)
-                check_plans(trial, &files, cases.at[i].query, NULL, format);
-        }
-    }
+    Case given = trial_written_case(trial);
+    Texts files = {given.files.at, given.files.count, 0};
+    buffer_format(&trial->story, "query %s\n", given.query.at);
+    for (OutputFormat format = OUTPUT_JSON; format <= OUTPUT_CSV && given.answer.at; format++)
+        check_plans(trial, &files, given.query, NULL, format);
 }
 
 static void written_cases(void **state)
 {
     (void)state;
-    Arena *arena = arena_new(0);
     Tally tally = {0};
-    check_cases(&(Trial){arena, {1}, {.arena = arena}, &tally});
-    arena_free(arena);
-    assert_true(tally.direct > 30 && tally.projected > 30);
+    if (try_seeds(written_case_count(), check_written_case, &tally))
+        assert_true(tally.direct > 30 && tally.projected > 30);
 }
 
 static void check_random_queries(Trial *trial)
