@@ -180,7 +180,9 @@ static void announce(const Daemon *daemon, bool require_token)
                   "without --tls-cert, tokens and answers cross the network in the clear");
     if (daemon->settings->ready_descriptor >= 0) {
         dprintf(daemon->settings->ready_descriptor, "%s\n", listener->url);
-        close(daemon->settings->ready_descriptor);
+        /* Were standard error closed, a client's socket would take its number and get the log. */
+        if (daemon->settings->ready_descriptor != STDERR_FILENO)
+            close(daemon->settings->ready_descriptor);
     }
 }
 
