@@ -1,5 +1,17 @@
 #include "tests/support/one_process.h"
 
+#include "eval/eval.h"
+#include "lang/unql_reader.h"
+
+Database *database_of_files(Arena *arena, const Text *files, uint32_t count)
+{
+    Database *database = database_new(arena);
+    for (uint32_t i = 0; i < count; i++)
+        unql_read(database, files[i], "test.unql", database->root);
+    database_finish(database);
+    return database;
+}
+
 Text numbered_view(void *context, Text name)
 {
     const Texts *views = context;

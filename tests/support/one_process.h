@@ -3,7 +3,12 @@
 
 #include "tests/support/random_data.h"
 
-#include "tests/support/queries.h"
+#include "format/write.h"
+#include "graph/database.h"
+#include "lang/query.h"
+
+/* The union of .unql files. */
+Database *database_of_files(Arena *arena, const Text *files, uint32_t count);
 
 /* Finds `v0`, `v1`, … in the Texts that `context` points to, as a ViewLookup does. */
 Text numbered_view(void *context, Text name);
