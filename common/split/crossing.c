@@ -123,6 +123,17 @@ Arrivals *arrivals_new(Arena *arena, const Program *program, const bool *portabl
     return arrivals;
 }
 
+bool arrivals_can_fire(Arrivals *arrivals, uint32_t state, ArrivalMask mask)
+{
+    const Program *program = arrivals->program;
+    find_passable(program, may_arrive, &mask, kinds_held(may_arrive, &mask), arrivals->passable);
+    State rules = program->states.at[state];
+    for (uint32_t i = 0; mask && i < rules.count; i++)
+        if (arrivals->passable[program->rules.at[rules.first + i].test])
+            return true;
+    return false;
+}
+
 static Ids find_states(Arrivals *arrivals, ArrivalMask mask)
 {
     const Program *program = arrivals->program;

@@ -26,5 +26,8 @@ typedef struct Arrivals Arrivals;
 
 Arrivals *arrivals_new(Arena *arena, const Program *program, const bool *portable);
 
+/* Whether a rule of the state can fire on one of these labels. */
+bool arrivals_can_fire(Arrivals *arrivals, uint32_t state, ArrivalMask mask);
+
 /* The states with rules that can occur at an input where these labels arrive. */
 Ids arrivals_states(Arrivals *arrivals, ArrivalMask mask);

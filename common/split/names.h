@@ -35,7 +35,8 @@ typedef uint64_t ArrivalMask;
 /* All indexes share their bits, and so do all values. */
 ArrivalMask label_arrival(Label label);
 
-/* A name that is neither defined nor mentioned has gone. */
+/* A name that is neither defined nor mentioned has gone. Nothing arrives at the root, so its mask holds the
+ * labels that leave it, which tells whether a query on `db` needs the site. */
 typedef struct {
     NameHash hash;
     bool defined;

@@ -183,6 +183,28 @@ static void pass_arrivals_on(Arena *arena, const Fragment *fragment, ArrivalMask
     }
 }
 
+/* The labels on the root's edges. Any may be there if the root is united with a name. */
+static ArrivalMask root_labels(Arena *arena, const Fragment *fragment)
+{
+    ArrivalMask mask = 0;
+    IdMap seen = {0};
+    id_map_add(arena, &seen, ROOT_NODE);
+    for (uint32_t i = 0; i < seen.entries.count; i++) {
+        Edge leaf;
+        NodeContent content = snapshot_node((Snapshot){fragment, 0}, (NodeId)seen.entries.at[i].key, &leaf);
+        if (i > 0 && content.name != NO_ID)
+            return ANY_ARRIVAL;
+        for (uint32_t j = 0; j < content.edges.count; j++) {
+            Edge edge = content.edges.at[j];
+            if (edge.label == EPSILON)
+                id_map_add(arena, &seen, edge.target);
+            else if (j == 0 || edge.label != content.edges.at[j - 1].label)
+                mask |= label_arrival(fragment_label(fragment, edge.label));
+        }
+    }
+    return mask;
+}
+
 static void write_arrivals(Arena *arena, Text packed, ArrivalMask *by_name)
 {
     const Fragment *fragment = fragment_open(arena, packed);
@@ -198,6 +220,7 @@ static void write_arrivals(Arena *arena, Text packed, ArrivalMask *by_name)
     }
     pass_arrivals_on(arena, fragment, by_node);
     memcpy(by_name, by_node + ROOT_NODE, fragment->base.name_count * sizeof *by_name);
+    by_name[ROOT_NAME] = root_labels(arena, fragment);
 }
 
 Text fragment_pack(Arena *arena, Database *database)

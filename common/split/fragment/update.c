@@ -128,7 +128,7 @@ StagedPatches fragment_stage(Arena *arena, Fragment *fragment, const Change *cha
 
     /* The target comes first, so that a replacement keeps the same update's definitions. */
     uint32_t target = change->at_root ? ROOT_NAME : intern_name(fragment, change->target);
-    note_name(&staging, target, 0);
+    note_name(&staging, target, change->at_root ? trees->arrivals[ROOT_NAME] : 0);
     if (change->replaces || trees->name_defined[ROOT_NAME])
         stage_patch(&staging, ROOT_NODE, fragment_name_node(fragment, target), change->replaces);
     for (uint32_t name = 1; name < trees->base.name_count; name++) {

@@ -17,7 +17,7 @@ static void weigh_summaries(GatherRun *run, void *unused)
     const Directory *directory = &run->federation->directory;
     const Program *program = run->program;
     run->portable = crossing_portable(run->arena, program, run->walk->plan->starts, &directory->labels);
-    Arrivals *arrivals = arrivals_new(run->arena, program, run->portable);
+    Arrivals *arrivals = run->arrivals = arrivals_new(run->arena, program, run->portable);
     bool too_many = directory->crossings.entries.count > MAX_WEIGHED_MASKS;
     for (uint32_t i = 0; i < directory->crossings.entries.count; i++) {
         IdEntry crossing = directory->crossings.entries.at[i];
@@ -84,6 +84,7 @@ static void ask_to_collect(GatherRun *run, Arena *arena, Asks *asks, const Roste
     step->collect->report_passed = !run->last_round;
     step->collect->catch_up = errand->catch_up ? version_encode(arena, site->peer.version) : NULL;
     run->walk->visits[site->peer.slot]->has_collected = true;
+    errand->is_needed |= errand->ports.count || errand->catch_up;
     errand->starts.count = errand->ports.count = errand->truths.count = 0;
     errand->catch_up = false;
 }
@@ -177,8 +178,8 @@ void gather(Arena *arena, Walk *walk, Gathering *gathering)
     bool is_upkeep = walk->has_run;
     if (is_upkeep)
         with_directory(&run, route_changes, NULL);
-    with_directory(&run, route_starts, NULL);
     with_directory(&run, weigh_summaries, NULL);
+    with_directory(&run, route_starts, NULL);
 
     if (gathering->strategy == STRATEGY_AUTO)
         follow_small_walk(&run, is_upkeep);

@@ -9,6 +9,7 @@ typedef struct {
     SiteStarts starts;
     KeyList ports, truths;
     bool catch_up;
+    bool is_needed; /* for a start, or for what it has been asked before */
 } Errand;
 
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
     Errand *errands; /* by slot */
 
     const bool *portable;
+    Arrivals *arrivals;
     bool guards_cross;
     uint64_t input_pairs; /* about how many pairs a summary of all inputs starts from */
     Text *cached;         /* by slot: the summary of its inputs, if the cache has it */

@@ -64,6 +64,13 @@ void route_port(GatherRun *run, uint64_t port)
     }
 }
 
+/* A start at the root can do without a site whose root has no edge that it takes. */
+static bool needs_site(GatherRun *run, SiteStart start, const Use *use)
+{
+    return !name_hash_equal(start.hash, root_hash()) ||
+           arrivals_can_fire(run->arrivals, start.state, use->arrival);
+}
+
 void route_starts(GatherRun *run, void *unused)
 {
     (void)unused;
@@ -80,9 +87,14 @@ void route_starts(GatherRun *run, void *unused)
         for (uint32_t at = directory_first_use(directory, start.hash); at != NO_ID;
              at = directory->uses.at[at].next) {
             const Use *use = &directory->uses.at[at];
-            if (!(use->flags & USE_DEFINES) || pair_map_get(&run->walk->starts_sent, use->slot, i) ||
-                !site_if_present(run, use->slot))
+            const RosterSite *site = roster->by_slot[use->slot];
+            if (!site || !(use->flags & USE_DEFINES) || pair_map_get(&run->walk->starts_sent, use->slot, i))
                 continue;
+            /* A site that is there is asked even so, since it may just have reloaded. */
+            bool needed = needs_site(run, start, use);
+            if (needed ? !site_if_present(run, use->slot) : site->away || run->gathering->for_view)
+                continue;
+            run->errands[use->slot].is_needed |= needed;
             vec_push(run->arena, &run->errands[use->slot].starts, start);
             /* A name that the site's published version lacks may still be on its way there. */
             *pair_map_slot(run->walk->arena, &run->walk->starts_sent, use->slot, i) =

@@ -93,10 +93,9 @@ bool step_succeeded(GatherRun *run, const Ask *ask, bool may_go_on)
     site->away = site->failed = true;
     snprintf(site->reason, sizeof site->reason, "%s", error_cause(&error));
     const Errand *errand = &run->errands[ask->peer->slot];
-    bool has_collected = run->walk->visits[ask->peer->slot]->has_collected;
-    if (errand->starts.count || errand->ports.count || has_collected)
+    if (errand->is_needed || errand->ports.count)
         site_if_present(run, ask->peer->slot);
-    if (may_go_on && !has_collected)
+    if (may_go_on && !run->walk->visits[ask->peer->slot]->has_collected)
         return false;
     /* What the others have sent may hang on this site's links, so the attempt is void. */
     error.code = ERROR_STALE;

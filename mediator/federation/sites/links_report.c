@@ -54,6 +54,8 @@ static void survey_names(Arena *arena, void *context)
     const Use *uses = survey->directory->uses.at;
     for (uint32_t i = 0; i < survey->directory->names.count; i++) {
         const DirectoryName *name = &survey->directory->names.at[i];
+        if (name_hash_equal(name->hash, root_hash()))
+            continue;
         uint32_t definers = 0;
         for (uint32_t to = name->first_use; to != NO_ID; to = uses[to].next) {
             definers += uses[to].flags & USE_DEFINES;
@@ -65,7 +67,7 @@ static void survey_names(Arena *arena, void *context)
         if (definers == 0 && name->first_use != NO_ID) {
             survey->links.dangling_count++;
             report_name(arena, survey, name, &survey->links.dangling, false);
-        } else if (definers > 1 && !name_hash_equal(name->hash, root_hash())) {
+        } else if (definers > 1) {
             survey->links.shared_count++;
             report_name(arena, survey, name, &survey->links.shared, true);
         }

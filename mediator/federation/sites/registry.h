@@ -11,6 +11,13 @@
 
 void registry_restore(Arena *arena, Federation *federation);
 
+/* Puts a site into a free slot. One that is `joining` is hidden from queries until it is linked. */
+void registry_seat(Federation *federation, uint32_t slot, const char *name, const Endpoint *endpoint,
+                   bool joining);
+void registry_store_site(Arena *arena, Federation *federation, uint32_t slot, const char *name,
+                         const Endpoint *endpoint);
+void registry_remove(Arena *arena, Federation *federation, const Peer *peer);
+
 /* A store that refuses is logged and tried again later, since the federation can go on without it. */
 void registry_store_listing(Arena *arena, Federation *federation, uint32_t slot,
                             const Wire__Listing *listing);

@@ -63,6 +63,21 @@ static void a_restarted_mediator_knows_whose_data_is_needed(Arena *arena)
     assert_string_equal(error.site, "s1");
 }
 
+static void a_query_on_the_root_needs_only_sites_with_its_labels(Arena *arena)
+{
+    Cluster *cluster = cluster_new(arena, true);
+    cluster_add(cluster, "{users: 1}");
+    ClusterSite *other = cluster_add(cluster, "{orders: 2}");
+    insert_at(arena, cluster, "s1", "db", "{refunds: 3}");
+    cluster_stop_site(other);
+    assert_string_equal(answer_of(arena, cluster, "db.users"), "1");
+    cluster_tick(cluster);
+    assert_string_equal(answer_of(arena, cluster, "db.users"), "1");
+    const char *const NEEDING[] = {"db.orders", "db.refunds", "db._", "db"};
+    for (size_t i = 0; i < COUNT_OF(NEEDING); i++)
+        refusal_of(arena, cluster, ERROR_UNREACHABLE, (QueryRequest){.text = text_of(NEEDING[i])});
+}
+
 static void a_guard_does_not_hide_a_missing_site(Arena *arena)
 {
     Cluster *cluster = cluster_new(arena, false);
@@ -99,6 +114,7 @@ int main(void)
         arena_test(a_site_comes_back_after_its_names_were_forgotten),
         arena_test(links_show_what_dangles_and_what_is_shared),
         arena_test(a_restarted_mediator_knows_whose_data_is_needed),
+        arena_test(a_query_on_the_root_needs_only_sites_with_its_labels),
         arena_test(a_guard_does_not_hide_a_missing_site),
         arena_test(one_agent_is_one_site),
     };
