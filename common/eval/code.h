@@ -70,32 +70,32 @@ typedef struct Join Join;
 
 struct Goal {
     GoalKind kind;
+    uint32_t target;
     Code *code;
     Path *path;
-    uint32_t target;
     Registers reads, writes;
     VEC(JoinKey) keys; /* GOAL_JOIN: sides[0] reads the block, and sides[1] what is bound before it */
     Conjunction *block;
     Registers inputs; /* what the block reads */
 
-    /* Each match counts, so bisimilar edges are one and nothing else is dropped. */
-    bool counted;
-
-    /* Otherwise: the earlier registers that still matter after this goal. While they stay the same, a result
+    /* The earlier registers that still matter after this goal. While they stay the same, a result
      * that was seen before would only repeat matches. That is what lets the closures from many starts share
      * one search. */
     Registers context;
     bool label_matters, target_matters;
 
+    /* Each match counts, so bisimilar edges are one and nothing else is dropped. */
+    bool counted;
+
     /* While it runs. */
+    bool skips_seen;
+    uint32_t position;
     Ids context_values;
     uint64_t context_run;
     IdMap seen;
-    bool skips_seen;
     Edges edges;
     EdgeList edge_buffer;
     Ids found;
-    uint32_t position;
     Join *join;
 };
 

@@ -136,6 +136,7 @@ NodeId eval_prunings(Evaluator *evaluator, NodeId tree)
     if (!graph_is_finite(evaluator->graph, tree))
         refuse_prunings(&pruning);
     Ids waiting = {0};
+    vec_reserve(pruning.arena, &pruning.prunings, 1);
     vec_push(pruning.arena, &waiting, tree);
     while (waiting.count) {
         NodeId node = vec_pop(&waiting);

@@ -89,8 +89,7 @@ static void add_pattern(CodeCompiler *compiler, Goals *goals, Code *source, cons
     }
 }
 
-/* A comparison or predicate. Each holds of a union if it holds of one of its parts, but `equal`, which never
- * comes here with a part, and `isempty`, which fails so. */
+/* A comparison or a predicate. */
 static Code *test_of(CodeCompiler *compiler, const Syntax *cond, Code *const *arguments)
 {
     Code *test = cond->kind == COND_COMPARE ? code_new(compiler, CODE_COMPARE, cond->compare)
@@ -99,7 +98,7 @@ static Code *test_of(CodeCompiler *compiler, const Syntax *cond, Code *const *ar
         code_add(compiler, test, arguments[i]);
     if (cond->kind == COND_PREDICATE && cond->builtin >= BUILTIN_ISSTRING &&
         cond->builtin <= BUILTIN_ISINDEX && cond->parts.at[0]->kind == EXPR_VARIABLE &&
-        arguments[0]->kind == CODE_SCALAR)
+        test->parts.at[0]->kind == CODE_SCALAR)
         test->kind = CODE_LABEL_KIND;
     return code_finish(compiler, test);
 }
@@ -124,7 +123,8 @@ static Goal *add_test(CodeCompiler *compiler, Goals *goals, const Syntax *cond, 
     return filter;
 }
 
-/* The test as a search along the path of one argument, for a tree that settles it. */
+/* The test as a search along one argument's path. A test holds of a union if it holds of one of its parts,
+ * except that `isempty` fails so, and `equal` needs the whole. */
 static Code *search_for(CodeCompiler *compiler, const Syntax *cond, Code *const *arguments, uint32_t searched)
 {
     Goals search = {0};
