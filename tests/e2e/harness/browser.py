@@ -12,6 +12,9 @@ from .processes import wait_until
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
          "--disable-component-update", "--disable-sync", "--disable-dev-shm-usage", "--window-size=1200,900",
          "--force-prefers-reduced-motion", "--disable-smooth-scrolling",
+         "--disable-extensions", "--disable-software-rasterizer",
+         # Pages of Chromium's own, which it would build at each start.
+         "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess",
          "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
@@ -26,7 +29,8 @@ class Browser:
             options.add_argument(flag)
         if os.geteuid() == 0:
             options.add_argument("--no-sandbox")  # Chromium does not start as root without it
-        options.add_experimental_option("prefs", {"download.default_directory": str(folder)})
+        blank_start = {"session.restore_on_startup": 4, "session.startup_urls": ["about:blank"]}
+        options.add_experimental_option("prefs", {"download.default_directory": str(folder), **blank_start})
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
 
