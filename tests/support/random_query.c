@@ -428,6 +428,7 @@ static void from_template(Writer *writer, uint32_t depth)
         "concat(%e, %e)",
         "append(%e, %e)",
         "reverse(%e)",
+        "flatten(%e)",
         "slice(%e, 1, 3)",
         "[%e, %e]",
         "{(%e): %e}",

@@ -135,9 +135,32 @@ static void sites_that_are_down(void **state)
     expect_all_outcomes(100, check_outages);
 }
 
+static void exchange_and_stop_first_site(Transport *transport, Arena *arena, Wave *wave)
+{
+    cluster_exchange(transport, arena, wave);
+    cluster_stop_site(((Cluster *)transport)->sites.at[0]);
+}
+
+/* The frontier is wide after one round, so `auto` goes on with summaries. */
+static void a_site_that_stops_between_rounds_leaves_nothing_in_the_answer(Arena *arena)
+{
+    Cluster *cluster = cluster_new(arena, false);
+    cluster->options.large_summary = 1;
+    cluster_restart_mediator(cluster);
+    cluster_add(cluster, "&x := {name: \"gone\", next: &a, next: &b, next: &c, next: &d}");
+    cluster_add(cluster,
+                "&x := {name: \"here\"} &a := {name: 1} &b := {name: 2} &c := {name: 3} &d := {name: 4}");
+    cluster->transport.exchange = exchange_and_stop_first_site;
+    QueryResult result =
+        cluster_query(arena, cluster, (QueryRequest){text_of("&x.next*.name"), .allow_partial = true});
+    assert_int_equal(result.stats.missing_sites.count, 1);
+    assert_string_equal(result.body.at, "\"here\"\n");
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(lost_late_and_repeated_messages),
-                                       cmocka_unit_test(sites_that_are_down)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(lost_late_and_repeated_messages), cmocka_unit_test(sites_that_are_down),
+        arena_test(a_site_that_stops_between_rounds_leaves_nothing_in_the_answer)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
