@@ -56,7 +56,7 @@ Address address_resolve(Arena *arena, const Address *address)
 {
     struct addrinfo *found;
     int status = getaddrinfo(address->host, NULL, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &found);
-    if (status != 0)
+    if (status != 0 || !found)
         fail(arena, ERROR_UNREACHABLE, "cannot look up '%s': %s", address->host, gai_strerror(status));
 
     const struct addrinfo *best = found;

@@ -158,7 +158,7 @@ static void advance(Exchange *exchange, Leg *leg)
         take_lane(exchange, leg);
     else if (leg->state == LEG_RECEIVING)
         receive_frame(exchange, leg);
-    if (leg->state == LEG_SENDING)
+    if (leg->lane && leg->state == LEG_SENDING)
         send_frame(exchange, leg);
 }
 

@@ -1,9 +1,13 @@
 import contextlib
+import signal
 
 import pytest
 
 from harness import Cluster
 from harness.ring import Ring
+
+# A shell starts background jobs with SIGINT ignored, and the programs under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -121,7 +121,8 @@ def report_growth(samples: dict[str, list[float]]) -> list[str]:
     faults = []
     for what, values in samples.items():
         third = len(values) // 3
-        first, middle, last = map(statistics.median, (values[:third], values[third:-third], values[-third:]))
+        parts = values[:third], values[third:-third], values[-third:]
+        first, middle, last = (statistics.median(part) for part in parts)
         print(f"{what}, by thirds of the run: {first:.1f}, {middle:.1f}, {last:.1f}")
         if last > middle * GROWTH_ALLOWED:
             faults.append(f"growth: {what}")
