@@ -238,7 +238,7 @@ void draft_emit(Arena *arena, Draft *draft, Program *program, Starts *starts)
         uint32_t state = state_of(&emitter, graph_class(draft->graph, draft->starts.at[i].state));
         vec_push(arena, starts, (Start){state, origin.at_root, text_copy(arena, origin.name)});
     }
-    for (uint32_t id = 0; id < program->states.count; id++)
+    for (uint32_t id = 0; id < emitter.states.entries.count; id++)
         if (program->states.at[id].kind == STATE_WALK || program->states.at[id].kind == GUARD_STEP)
             emit_rules(&emitter, id, (NodeId)emitter.states.entries.at[id].key);
 }

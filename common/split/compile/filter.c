@@ -41,7 +41,7 @@ static const Filter *intern(Filters *filters, Filter wanted)
 static Ids sorted_ids(Filters *filters, Keys keys)
 {
     Ids ids = {0};
-    size_t count = sort_unique_keys(filters->arena, keys.at, keys.count);
+    size_t count = keys.count ? sort_unique_keys(filters->arena, keys.at, keys.count) : 0;
     for (size_t i = 0; i < count; i++)
         vec_push(filters->arena, &ids, (uint32_t)keys.at[i]);
     return ids;
