@@ -42,3 +42,9 @@ def test_rows_have_one_shape_and_the_template_orders_the_columns(printed):
     query = "select {z: 1, a: $t} where {rows[].text: $t} in db, $t = "
     assert printed("csv", query + '"日本語"') == "z,a\n1,日本語\n"
     assert printed("csv", query + '"absent"') == "z,a\n"
+
+
+def test_jsonl_keys_follow_the_template(unql):
+    query = "select {z: $n, a: {y: 1, x: 2}, m: 3, m: 4} where {n: $n} in db"
+    assert unql("eval", query, "-", "--format", "jsonl", stdin='{"n": 5}').stdout == \
+        '{"z":5,"a":{"x":2,"y":1},"m":[3,4]}\n'

@@ -88,7 +88,7 @@ Grid grid_new(Printer *printer, const Answer *answer)
         grid.row_ends[row] = grid.entries.count;
     }
     choose_columns(&grid, answer, &labels);
-    grid.nested = json_spell_each(printer, nested.at, nested.count);
+    grid.nested = json_spell_each(printer, nested.at, nested.count, (Ids){0});
     return grid;
 }
 

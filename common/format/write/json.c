@@ -24,6 +24,7 @@ typedef struct {
     Buffer *out;
     size_t start; /* of what counts towards the limit */
     bool indented;
+    Ids first_keys; /* of the outermost object */
     VEC(Container) open;
 } JsonWriter;
 
@@ -102,6 +103,34 @@ static void open_anchored_array(JsonWriter *writer, EdgeRange elements, uint32_t
     open_container(writer, OF_ELEMENTS, elements, elements.start);
 }
 
+static void reverse_edges(Edge *edges, uint32_t start, uint32_t end)
+{
+    for (; start + 1 < end; start++, end--) {
+        Edge first = edges[start];
+        edges[start] = edges[end - 1];
+        edges[end - 1] = first;
+    }
+}
+
+static EdgeRange lead_with_first_keys(const JsonWriter *writer, EdgeRange members)
+{
+    Edge *edges = writer->printer->edges.at;
+    uint32_t placed = members.start;
+    for (uint32_t i = 0; writer->open.count == 0 && i < writer->first_keys.count; i++) {
+        uint32_t start = placed, end;
+        while (start < members.end && edges[start].label != writer->first_keys.at[i])
+            start++;
+        for (end = start; end < members.end && edges[end].label == writer->first_keys.at[i];)
+            end++;
+        /* Three reversals swap the key's run with what lies before it. */
+        reverse_edges(edges, placed, start);
+        reverse_edges(edges, start, end);
+        reverse_edges(edges, placed, end);
+        placed += end - start;
+    }
+    return members;
+}
+
 static void start_tree(JsonWriter *writer, NodeId tree, uint32_t id)
 {
     Printer *printer = writer->printer;
@@ -115,7 +144,8 @@ static void start_tree(JsonWriter *writer, NodeId tree, uint32_t id)
     if (id && contents == OF_ELEMENTS)
         open_anchored_array(writer, range, id);
     else if (id || contents == OF_MEMBERS)
-        open_container(writer, OF_MEMBERS, members_arrange(printer, range, id), range.start);
+        open_container(writer, OF_MEMBERS, lead_with_first_keys(writer, members_arrange(printer, range, id)),
+                       range.start);
     else
         open_container(writer, contents, range, range.start);
 }
@@ -179,13 +209,14 @@ void write_json(Printer *printer, const Answer *answer)
 }
 
 /* Gives up when the text swells. That, and not the limit, decides, so that no limit changes an answer. */
-static bool spell_apart(const Printer *printer, const NodeId *trees, size_t count, Buffer *out, size_t *ends)
+static bool spell_apart(const Printer *printer, const NodeId *trees, size_t count, Ids first_keys,
+                        Buffer *out, size_t *ends)
 {
     Printer alone = *printer;
     alone.max_bytes = SIZE_MAX;
     alone.edges = (EdgeList){0};
     alone.sharing = (Sharing){.arena = printer->arena, .graph = printer->graph};
-    JsonWriter writer = {.printer = &alone, .out = out};
+    JsonWriter writer = {.printer = &alone, .out = out, .first_keys = first_keys};
     for (size_t i = 0; i < count; i++) {
         sharing_plan(&alone.sharing, &trees[i], 1, ANCHOR_IF_NEEDED);
         add_json(&writer, trees[i]);
@@ -196,13 +227,13 @@ static bool spell_apart(const Printer *printer, const NodeId *trees, size_t coun
     return true;
 }
 
-JsonTexts json_spell_each(Printer *printer, const NodeId *trees, size_t count)
+JsonTexts json_spell_each(Printer *printer, const NodeId *trees, size_t count, Ids first_keys)
 {
     Buffer out = {.arena = printer->arena};
     size_t *ends = arena_array(printer->arena, size_t, count);
     sharing_plan(&printer->sharing, trees, count, ANCHOR_IF_NEEDED);
-    if (!printer->sharing.has_anchors || !spell_apart(printer, trees, count, &out, ends)) {
-        JsonWriter writer = {.printer = printer, .out = &out};
+    if (!printer->sharing.has_anchors || !spell_apart(printer, trees, count, first_keys, &out, ends)) {
+        JsonWriter writer = {.printer = printer, .out = &out, .first_keys = first_keys};
         out.size = 0;
         for (size_t i = 0; i < count; i++) {
             add_json(&writer, trees[i]);

@@ -9,8 +9,8 @@ typedef struct {
 } JsonTexts;
 
 /* The JSON of each tree. Each stands alone, unless that would swell the text: then a "#ref" may name an
- * "#id" of an earlier tree. */
-JsonTexts json_spell_each(Printer *printer, const NodeId *trees, size_t count);
+ * "#id" of an earlier tree. A tree's own keys start with those of `first_keys` that it has, in that order. */
+JsonTexts json_spell_each(Printer *printer, const NodeId *trees, size_t count, Ids first_keys);
 
 static inline Text json_text(JsonTexts texts, size_t index)
 {
