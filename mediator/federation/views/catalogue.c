@@ -75,10 +75,10 @@ static void plan(Arena *arena, void *context)
     planning->plan = plan_query(arena, planning->query, &planning->options);
 }
 
-Plan *view_plan(Arena *arena, Federation *federation, Text query)
+Plan *view_plan(Arena *arena, Federation *federation, Text query, AnswerShape shape)
 {
     Planning planning = {
-        arena, federation, query_parse(arena, query, NULL, 0), {.shape = SHAPE_TREE, .for_view = true}, NULL};
+        arena, federation, query_parse(arena, query, NULL, 0), {.shape = shape, .for_view = true}, NULL};
     plan(arena, &planning);
     return planning.plan;
 }
@@ -196,7 +196,7 @@ static void create_view(Arena *arena, void *context)
         fail(arena, ERROR_LIMIT, "the federation has its limit of %d views", MAX_VIEWS);
     check_uses(arena, federation, view, changing->place);
     if (view->is_virtual)
-        view_plan(arena, federation, view->query);
+        view_plan(arena, federation, view->query, SHAPE_TREE);
     else
         view->content = view_gather(arena, federation, view->query, changing->meter);
     view_store_definition(arena, federation, view);

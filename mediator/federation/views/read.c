@@ -117,7 +117,7 @@ static void glue_content(Arena *arena, void *context)
     const View *view = view_need(arena, reader->federation, reading->name);
     if (!view->content)
         fail(arena, ERROR_CONFLICT, "view %s was defined anew during the query", view->name);
-    reading->plan = view_plan(arena, reader->federation, view->query);
+    reading->plan = view_plan(arena, reader->federation, view->query, SHAPE_TREE);
     reading->database = database_in(reader->graph);
     reading->glue = glue_new(reading->database, &reading->plan->program, reading->plan->starts);
     for (uint32_t i = 0; i < view->content->pieces.count; i++) {
@@ -147,4 +147,15 @@ NodeId views_read(void *context, Text name)
     vec_push(reader->arena, &reader->read, (ReadView){text_copy(reader->arena, name), tree});
     reader->depth--;
     return tree;
+}
+
+Answer view_read_rows(Arena *arena, Federation *federation, const View *view)
+{
+    Reader *reader = views_reader(arena, federation, graph_new(arena), arena_struct(arena, QueryResult));
+    Reading reading = {.reader = reader, .name = text_of(view->name)};
+    glue_content(arena, &reading);
+    const NodeId *results = glue_finish(reading.glue);
+    /* Both shapes read the same edges, since an answer is read whole. */
+    return plan_finish(view_plan(arena, federation, view->query, SHAPE_ROWS),
+                       &(EvalInput){reading.database, views_read, reader}, results);
 }

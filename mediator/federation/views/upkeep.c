@@ -53,7 +53,8 @@ static Walk *begin_attempt(Arena *attempt, Gathering *gathering, void *context)
     Arena *own = arena_child(attempt);
     ViewContent *content = upkeep->content = arena_struct(own, ViewContent);
     content->arena = own;
-    content->walk = walk_new(own, upkeep->federation, view_plan(own, upkeep->federation, upkeep->query));
+    content->walk =
+        walk_new(own, upkeep->federation, view_plan(own, upkeep->federation, upkeep->query, SHAPE_TREE));
     upkeep->arrived.count = 0;
     gathering->take = keep_piece;
     gathering->context = upkeep;

@@ -60,7 +60,7 @@ struct View {
 /* catalogue.c. The first four need the `views` lock or the view turn. */
 View *view_find(const Federation *federation, Text name);
 View *view_need(Arena *arena, const Federation *federation, Text name);
-Plan *view_plan(Arena *arena, Federation *federation, Text query);
+Plan *view_plan(Arena *arena, Federation *federation, Text query, AnswerShape shape);
 
 /* Marks, by place in the table, the view and those that it uses at any depth. */
 void view_mark_used(const Federation *federation, const View *view, bool *marked);
@@ -96,7 +96,10 @@ void views_keep_up(Arena *arena, Federation *federation, Meter *meter);
 
 /* A context for views_read(), which is EvalInput.view. Stale views are noted in `result`. */
 void *views_reader(Arena *arena, Federation *federation, Graph *graph, QueryResult *result);
-NodeId views_read(void *reader, Text name);
+NodeId views_read(void *context, Text name);
+
+/* The rows that the view's query gives. Within the view turn. */
+Answer view_read_rows(Arena *arena, Federation *federation, const View *view);
 
 typedef struct {
     bool stale;

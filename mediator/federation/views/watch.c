@@ -15,14 +15,10 @@ static uint64_t newest_stamp(const Federation *federation, const View *view)
 
 static Text read_rows(Arena *arena, Federation *federation, const View *view)
 {
-    Buffer query = {.arena = arena};
-    buffer_add_string(&query, "view(");
-    buffer_add_quoted(&query, text_of(view->name));
-    buffer_add_char(&query, ')');
-    QueryResult result = {0};
-    federation_query(arena, federation, &(QueryRequest){.text = buffer_text(&query), .format = OUTPUT_JSONL},
-                     &result);
-    return result.body;
+    Answer answer = view_read_rows(arena, federation, view);
+    Buffer rows = {.arena = arena};
+    write_answer(&rows, &answer, OUTPUT_JSONL, federation->options.max_answer_bytes);
+    return buffer_text(&rows);
 }
 
 static bool next_line(Text *rest, Text *line)

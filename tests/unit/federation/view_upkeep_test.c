@@ -103,10 +103,11 @@ static void a_watcher_hears_what_came_and_went(Arena *arena)
     cluster->options.context = &log;
     cluster_restart_mediator(cluster);
     cluster_tick(cluster);
-    federation_watch_view(arena, cluster->federation, "ids");
-    replace_at(arena, cluster, "s1", "&n1", "{id: 8}");
+    create_view(arena, cluster, "rows", "select {a: $i, b: $i} where {next*.id: $i} in &n0");
+    federation_watch_view(arena, cluster->federation, "rows");
+    replace_at(arena, cluster, "s1", "&n1", "{id: 8, next: &n2}");
     insert_at(arena, cluster, "s1", "&n1", "{unread: 1}");
-    assert_string_equal(buffer_text(&log).at, "+8\n-1\n2\n");
+    assert_string_equal(buffer_text(&log).at, "+{\"a\":8,\"b\":8}\n-{\"a\":1,\"b\":1}\n");
 }
 
 int main(void)
