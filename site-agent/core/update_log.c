@@ -62,7 +62,7 @@ static void stage(Arena *arena, void *context)
     applying->patches = fragment_stage(arena, fragment, &applying->change);
     vec_reserve(fragment->arena, &generation->log_entries, 1);
     id_map_slot(fragment->arena, &generation->log_places, applying->change.version);
-    if (!applying->change.replaces)
+    if (!applying->change.replaces || !applying->patches.count)
         return;
     for (uint32_t patch = id_map_get(&fragment->newest_patch, applying->patches.at[0].node); patch != NO_ID;
          patch = fragment_next_patch(fragment, patch)) {

@@ -49,7 +49,8 @@ def check_state(cluster):
         mediator.add(cluster.agent(name.removesuffix(".unql"), path))
     assert mediator.query("db.app.needs*.name") == NEEDED
     assert mediator.query("view(first).name") == ["lib", "log"]
-    wait_until(lambda: not any(view["stale"] for view in mediator.http("GET", "/v1/views").json), "fresh views")
+    wait_until(lambda: not any(view["stale"] for view in mediator.http("GET", "/v1/views").json),
+               "fresh views")
     assert mediator.query("view(total)") == len(NEEDED)
 
 

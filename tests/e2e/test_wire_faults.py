@@ -1,7 +1,7 @@
 """Wrong keys, second mediators, and frames that are replayed, cut or altered."""
 import pytest
 
-from harness import relay
+from harness import relay, wait_until
 from harness.ring import ANSWER, QUERY, assert_blames
 
 
@@ -21,7 +21,7 @@ def test_a_site_whose_key_changes_is_down_until_it_is_added_again(ring):
     ring.a.key_file.unlink()
     ring.a.restart()
     ring.mediator.wait_for_state("a", "down")
-    assert "key" in ring.mediator.sites()["a"]["reason"]
+    wait_until(lambda: "key" in ring.mediator.sites()["a"]["reason"], "a reason that names the key")
     assert_blames(ring.ask(), "a", "unreachable", "denied")
     ring.mediator.add(ring.a, force=True)
     ring.wait_for_answer()

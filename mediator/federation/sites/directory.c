@@ -200,6 +200,7 @@ LinkEntries directory_links(Arena *arena, const Directory *directory, uint32_t s
 {
     Ids pending = directory->sites[slot].pending;
     KeyList order = {0};
+    vec_reserve(arena, &order, pending.count);
     for (uint32_t i = 0; i < (whole ? directory->uses.count : pending.count); i++) {
         uint32_t at = whole ? i : pending.at[i];
         const Use *use = &directory->uses.at[at];

@@ -54,8 +54,9 @@ static bool note_reply(Member *member, const Ask *ask, bool is_heartbeat)
 {
     member->heard_at = clock_now();
     member->last_seen = clock_wall();
-    double drifted = is_heartbeat ? member->best_round_trip * ROUND_TRIP_DRIFT : member->best_round_trip;
-    member->best_round_trip = drifted > 0 && drifted < ask->seconds ? drifted : ask->seconds;
+    /* Other calls include work, so they can only show that the site is nearer than was thought. */
+    double best = member->best_round_trip * (is_heartbeat ? ROUND_TRIP_DRIFT : 1);
+    member->best_round_trip = ask->seconds < best || (is_heartbeat && best == 0) ? ask->seconds : best;
     if (!ask->reply->status)
         return false;
     take_report(member, ask->reply->status);
