@@ -68,7 +68,7 @@ Generation *site_generation(Arena *arena, Site *site);
 void site_replace_generation(Arena *arena, Site *site, Arena *owner, Text packed);
 void site_publish(Site *site);
 
-void generation_release(void *generation);
+void generation_release(void *resource);
 Wire__Status *site_status(Arena *arena, Site *site);
 
 /* linking.c; called with `changing` held, but for the last. */
