@@ -129,6 +129,8 @@ static struct event *new_event(Arena *arena, Daemon *daemon, int signal_number, 
  */
 static void prepare_process(void)
 {
+    /* One heap, since a thread's own would keep its peak for ever. Arenas call malloc seldom. */
+    mallopt(M_ARENA_MAX, 1);
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TRIM_THRESHOLD, 128 << 20);
     mallopt(M_TOP_PAD, 16 << 20);

@@ -1,6 +1,8 @@
 /* The site's side of linking: it lists its names, and learns which of them are on the boundary. */
 #include "proto/codec/linking.h"
 
+#include <malloc.h>
+
 #include "site-agent/core/site_state.h"
 #include "split/fragment/listing.h"
 
@@ -63,6 +65,10 @@ void site_take_link(Arena *arena, Site *site, const Wire__Link *link)
         site_cancel_all(site);
     shared_write(arena, &generation->shared, store_link, &(Linking){generation, link});
     site_publish(site);
+    /* The whole listing before this took memory in proportion to the site, which no query is likely to reuse.
+     */
+    if (link->whole)
+        malloc_trim(0);
 }
 
 typedef struct {
