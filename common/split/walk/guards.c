@@ -12,12 +12,44 @@ static bool looks_only_at(const Program *program, State state, const uint8_t *sh
     return true;
 }
 
+/* The one label on which a GUARD_STEP fires: EPSILON if this site has none, and NO_ID if there may be
+ * several. */
+static LabelId only_label(const Machine *machine, uint32_t state)
+{
+    if (state == NO_ID || machine->program->states.at[state].kind != GUARD_STEP)
+        return NO_ID;
+    uint32_t first = machine->first_arm[state], count = machine->first_arm[state + 1] - first;
+    return count == 0 ? EPSILON : count == 1 ? machine->arms.at[first].label : NO_ID;
+}
+
+static void find_keys(Guards *guards)
+{
+    const Machine *machine = guards->machine;
+    const Program *program = machine->program;
+    for (uint32_t id = 0; id < program->states.count; id++) {
+        LabelId field = only_label(machine, id);
+        if (field == NO_ID || field == EPSILON)
+            continue;
+        LabelId value = only_label(machine, machine->arms.at[machine->first_arm[id]].rule->guard);
+        if (value != NO_ID)
+            guards->keys[id] = (Edge){field, LEAF_BIT | value};
+    }
+    for (uint32_t id = 0; id < program->states.count; id++) {
+        State state = program->states.at[id];
+        for (uint32_t i = 0; state.kind == GUARD_ALL && guards->keys[id].label == EPSILON && i < state.count;
+             i++)
+            guards->keys[id] = guards->keys[program->members.at[state.first + i]];
+    }
+}
+
 Guards *guards_new(Arena *arena, Machine *machine)
 {
     const Program *program = machine->program;
     Guards *guards = arena_struct(arena, Guards);
     guards->machine = machine;
     circuit_init(&guards->circuit, arena);
+    guards->keys = arena_array(arena, Edge, program->states.count);
+    find_keys(guards);
     guards->is_shallow = arena_array(arena, uint8_t, program->states.count);
     for (int level = 0; level < SHALLOW_LEVELS; level++)
         for (uint32_t i = 0; i < program->states.count; i++)
@@ -162,7 +194,7 @@ static void expand(Guards *guards, Pair pair)
         ask_beyond(guards, pair.state, number, vertex);
 }
 
-Vertex guards_at(Guards *guards, uint32_t state, NodeId node)
+Vertex guards_work_out(Guards *guards, uint32_t state, NodeId node)
 {
     Vertex vertex = formula_vertex(guards, state, node);
     while (guards->pending.count) {
