@@ -59,7 +59,8 @@ class Federation:
         names = [f"site{number}" for number in range(options.sites)]
         self.graph = Graph(names, self.chance)
         self.hosts = make_hosts(options.sites, options.loss / 100)
-        flags = [f"--listen=127.0.0.1:{MEDIATOR_PORT}", f"--workers={options.clients}", "--cache=16M"]
+        # Each guard's constant makes a new summary, so a cache of the usual size would fill all the run long.
+        flags = [f"--listen=127.0.0.1:{MEDIATOR_PORT}", f"--workers={options.clients}", "--cache=2M"]
         self.mediator = Daemon("mediator", [f"{options.bin}/unql-mediator", *flags], folder)
         self.agents = [self.add_site(name, host, options.bin, folder)
                        for name, host in zip(names, self.hosts)]
